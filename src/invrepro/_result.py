@@ -1,0 +1,141 @@
+"""What every checker and every solver returns."""
+
+import math
+from dataclasses import dataclass, field
+from html import escape
+from typing import TYPE_CHECKING, Any, Generic, Literal, TypeVar
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+Status = Literal["optimal", "feasible", "infeasible", "unknown"]
+Row = dict[str, Any]
+PolicyT = TypeVar("PolicyT")
+
+OPTIMALITY_GAP = 1e-6
+ROUNDING = 1e-9  # relative slack for floating-point error, in limits and in costs
+_MOST_ROWS_SHOWN = 60
+
+
+@dataclass(frozen=True)
+class Appraisal:
+    """A checker's findings on a policy: what it costs, and which limits it breaks."""
+
+    cost_parts: dict[str, float]
+    violations: tuple[str, ...] = ()
+
+    @property
+    def cost(self) -> float:
+        """The sum of the cost parts."""
+        return math.fsum(self.cost_parts.values())
+
+    @property
+    def feasible(self) -> bool:
+        """Whether the policy keeps every limit."""
+        return not self.violations
+
+
+@dataclass(frozen=True, kw_only=True)
+class Result(Generic[PolicyT]):
+    """A solver's answer.
+
+    Attributes:
+        status: `optimal` (proven, to 1e-6), `feasible`, `infeasible` (proven) or `unknown`.
+        cost: The plan's cost, as the model's checker prices it. None without a plan.
+        bound: A cost that no plan can beat. None if none is known.
+        cost_parts: The cost, split by kind.
+        plan: One dictionary per row of the plan.
+        message: What was done, or why there is no plan.
+        policy: The plan's decisions, in the form that the model's `check` takes.
+
+    """
+
+    status: Status
+    cost: float | None = None
+    bound: float | None = None
+    cost_parts: dict[str, float] = field(default_factory=dict)
+    plan: list[Row] = field(default_factory=list)
+    message: str = ""
+    policy: PolicyT | None = None
+
+    @property
+    def gap(self) -> float | None:
+        """The largest share of the cost that a better plan could save: (cost − bound) / cost."""
+        if self.cost is None or self.bound is None:
+            return None
+        return (self.cost - self.bound) / self.cost if self.cost else 0.0
+
+    def to_dict(self) -> dict[str, Any]:
+        """Return the fields that `invrepro solve --json` writes."""
+        names = ("status", "cost", "bound", "gap", "cost_parts", "plan", "message")
+        return {name: getattr(self, name) for name in names}
+
+    def to_frame(self) -> "pd.DataFrame":
+        """Return the plan as a table."""
+        import pandas as pd  # here, so that `invrepro --help` need not load it
+
+        return pd.DataFrame(self.plan)
+
+    def _summary(self) -> str:
+        lines = [("Status", str(self.status))]
+        if self.cost is not None:
+            digits = 2 if self.cost >= 1000 else 4
+            amounts = {"Cost": self.cost}
+            amounts |= {f"  {n.replace('_', ' ')}": c for n, c in self.cost_parts.items()}
+            if self.bound is not None:
+                amounts["Bound"] = self.bound
+            lines += [(name, f"{amount:,.{digits}f}") for name, amount in amounts.items()]
+        if self.gap is not None:
+            lines.append(("Gap", f"{self.gap:.4%}"))
+        width = max(len(name) + len(value) for name, value in lines) + 3
+        return "\n".join(name + value.rjust(width - len(name)) for name, value in lines)
+
+    def __str__(self) -> str:
+        blocks = [self._summary(), self.message]
+        if self.plan:
+            blocks.append(
+                self.to_frame().to_string(
+                    index=False, float_format=_readable, max_rows=_MOST_ROWS_SHOWN
+                )
+            )
+        return "\n\n".join(block for block in blocks if block)
+
+    def _repr_html_(self) -> str:
+        return f'<pre class="ir-result">{escape(str(self))}</pre>'
+
+
+def _readable(number: float) -> str:
+    return f"{number:,.2f}" if abs(number) >= 10 else f"{number:.4f}"
+
+
+def certify(
+    policy: PolicyT,
+    plan: list[Row],
+    appraisal: Appraisal,
+    *,
+    solver_cost: float,
+    bound: float | None,
+    proves: bool,
+    message: str,
+) -> Result[PolicyT]:
+    """Make a result of a solver's policy, provided that the checker agrees with the solver.
+
+    `proves` says whether the bound is the solver's own. Only then can the plan be `optimal`.
+    """
+    cost = appraisal.cost
+    if not appraisal.feasible:
+        raise RuntimeError(f"A solver's plan failed its check: {' '.join(appraisal.violations)}")
+    if not math.isclose(cost, solver_cost, rel_tol=ROUNDING):
+        raise RuntimeError(f"A solver priced its plan at {solver_cost}, the checker at {cost}.")
+    if bound is not None and bound > cost * (1 + ROUNDING):
+        raise RuntimeError(f"A solver's bound, {bound}, is above its plan's cost, {cost}.")
+    proven = proves and bound is not None and cost - bound <= OPTIMALITY_GAP * cost
+    return Result(
+        status="optimal" if proven else "feasible",
+        cost=cost,
+        bound=None if bound is None else min(float(bound), cost),
+        cost_parts=appraisal.cost_parts,
+        plan=plan,
+        message=message,
+        policy=policy,
+    )

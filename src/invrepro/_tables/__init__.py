@@ -1,0 +1,5 @@
+"""Reading instances as people save them, and writing tables that spreadsheets open safely.
+
+`sheets` turns files into grids of cells, `numerals` reads numbers in either decimal convention,
+`schema` describes what a table must hold, and `reader` checks the one against the other.
+"""

@@ -1,0 +1,58 @@
+"""Numbers as people write them: 1,234.5 or 1.234,5 or Rp 40 000 or 2%."""
+
+import re
+from collections.abc import Iterable
+
+_CURRENCY = r"(?:[A-Z]{0,2}[$€£¥₹₩₽₺₫฿]|Rp\.?|USD|EUR|GBP|IDR|MXN|CHF)"
+_CURRENCY_AT_EITHER_END = re.compile(rf"^([+-]?)\s*{_CURRENCY}\s*|\s*{_CURRENCY}$")
+
+
+def _pattern(decimal_mark: str, group_mark: str) -> re.Pattern[str]:
+    point, group = re.escape(decimal_mark), rf"[{group_mark}\s'’]"
+    grouped = rf"[1-9]\d{{0,2}}(?:{group}\d{{3}})+|[1-9]\d?(?:{group}\d\d)+{group}\d{{3}}"
+    return re.compile(rf"[+-]?(?:(?:{grouped}|\d+)(?:{point}\d*)?|{point}\d+)(?:[eE][+-]?\d+)?")
+
+
+_PATTERNS = {".": _pattern(".", ","), ",": _pattern(",", ".")}
+
+
+def _readings(text: str) -> dict[str, float]:
+    """Return the value of `text` under each decimal mark that makes sense of it."""
+    text = _CURRENCY_AT_EITHER_END.sub(r"\1", text.replace("−", "-").strip())
+    divisor = 100 if text.endswith("%") else 1
+    text = text.removesuffix("%").rstrip()
+    return {
+        mark: float(re.sub(rf"[^\deE+\-{mark}]", "", text).replace(mark, ".")) / divisor
+        for mark, pattern in _PATTERNS.items()
+        if pattern.fullmatch(text)
+    }
+
+
+class Numerals:
+    """Reads the numbers of one table.
+
+    A numeral such as 1,234 reads two ways. Those beside it that read only one way settle which
+    is meant. Failing that, it is refused.
+    """
+
+    def __init__(self, cells: Iterable[object], *, point_may_group: bool = False) -> None:
+        readings = (_readings(cell) for cell in cells if isinstance(cell, str))
+        self._marks = {mark for reading in readings if len(reading) == 1 for mark in reading}
+        self._point_may_group = point_may_group
+
+    def read(self, text: str) -> float:
+        """Return the value of `text`, or raise ValueError if that would take a guess."""
+        readings = _readings(text)
+        values = sorted(set(readings.values()))
+        if not values:
+            raise ValueError(f"{text!r} is not a number. Write it as 1234.5, with no unit.")
+        if len(values) == 1:
+            return values[0]
+        if len(self._marks) == 1:
+            return readings[min(self._marks)]
+        if not (self._marks or self._point_may_group or "," in text):
+            return readings["."]
+        small, large = values
+        raise ValueError(
+            f"{text!r} could be {large:g} or {small:g}. Write {large:g} or {small:.4f} instead."
+        )

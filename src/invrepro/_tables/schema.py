@@ -1,0 +1,117 @@
+"""Checked records: a row of a table, or a set of named settings."""
+
+from collections.abc import Callable, Mapping
+from functools import cache
+from typing import Annotated, Any, Self, TypeVar, get_args
+
+import numpy as np
+from pydantic import BaseModel, ConfigDict, Field, ValidationError
+from pydantic_core import ErrorDetails
+
+from invrepro._errors import InputError, unknown_name
+from invrepro._tables.numerals import Numerals
+
+# Far beyond any real figure, yet products of several cannot overflow or vanish.
+LARGEST, SMALLEST = 1e15, 1e-15
+
+NonNegative = Annotated[float, Field(ge=0, le=LARGEST)]
+Positive = Annotated[float, Field(gt=0, le=LARGEST)]
+Count = Annotated[int, Field(ge=1, le=10**9)]
+Seed = Annotated[int, Field(ge=0)]
+
+_LIMITS = {
+    "greater_than": "more than",
+    "greater_than_equal": "at least",
+    "less_than": "less than",
+    "less_than_equal": "at most",
+}
+
+
+class Record(BaseModel):
+    """Named values that cannot change once they have been checked."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
+
+    @classmethod
+    def checked(cls, **values: Any) -> Self:
+        """Build the record from numbers or text. None leaves a field at its default."""
+        return read_record(cls, values)
+
+
+RecordT = TypeVar("RecordT", bound=Record)
+
+
+@cache
+def number_fields(kind: type[Record]) -> set[str]:
+    """Return the names of the fields that hold numbers."""
+    return {name for name, field in kind.model_fields.items() if _holds_number(field.annotation)}
+
+
+def _holds_number(annotation: Any) -> bool:
+    return annotation in (int, float) or any(map(_holds_number, get_args(annotation)))
+
+
+def read_record(
+    kind: type[RecordT],
+    values: Mapping[str, Any],
+    *,
+    locate: Callable[[str], str] = str,
+    numerals: Numerals | None = None,
+    if_missing: str = "it has no value. Give one.",
+) -> RecordT:
+    """Check `values`, and raise one InputError that lists all that is wrong with them.
+
+    `locate` says where a field was found, for the messages.
+    """
+    numerals = numerals or Numerals(())
+    numeric = number_fields(kind)
+    problems: dict[str, str] = {}
+    given: dict[str, Any] = {}
+    for name, value in values.items():
+        if name not in kind.model_fields:
+            problems[name] = unknown_name("setting", name, kind.model_fields)
+        elif value is not None:
+            try:
+                given[name] = _number(value, numerals) if name in numeric else _word(value)
+            except ValueError as error:
+                problems[name] = f"{locate(name)}: {error}"
+    try:
+        record = kind.model_validate(given)
+    except ValidationError as failure:
+        for detail in failure.errors():
+            name = str(detail["loc"][0])
+            problems.setdefault(name, f"{locate(name)}: {_explain(detail, if_missing)}")
+    if problems:
+        raise InputError(*problems.values())
+    return record
+
+
+def _number(value: Any, numerals: Numerals) -> Any:
+    if isinstance(value, bool | np.bool_):
+        raise ValueError(f"{value} is not a number.")
+    if isinstance(value, str):
+        # Long whole numbers, such as seeds, would lose digits as floats.
+        value = int(value) if value.isdecimal() else numerals.read(value)
+    if isinstance(value, np.generic):
+        value = value.item()
+    if isinstance(value, float) and 0 < abs(value) < SMALLEST:
+        raise ValueError(f"{value:g} is too small to work with. Write 0, or use a smaller unit.")
+    return value
+
+
+def _word(value: Any) -> Any:
+    return value.item() if isinstance(value, np.generic) else value
+
+
+def _explain(detail: ErrorDetails, if_missing: str) -> str:
+    kind, value = detail["type"], detail["input"]
+    if kind == "missing":
+        return if_missing
+    if kind in _LIMITS:
+        (limit,) = detail["ctx"].values()
+        return f"it must be {_LIMITS[kind]} {limit:g}, not {value}."
+    if kind.startswith("bool"):
+        return f"it must be true or false, not {value!r}."
+    if kind.startswith("int"):
+        return f"it must be a whole number, not {value}."
+    return f"{detail['msg'].replace('Input should', 'it must')}, not {value!r}."

@@ -1,0 +1,100 @@
+"""The model's inputs and its decisions."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Annotated, Any
+
+import numpy as np
+from pydantic import Field
+
+from invrepro._arrays import Floats
+from invrepro._errors import InputError
+from invrepro._paths import example_path
+from invrepro._tables.reader import Reader
+from invrepro._tables.schema import NonNegative, Positive, Record
+from invrepro._tables.sheets import Source
+from invrepro.models._instance import Column, ItemInstance, NamedItem
+
+
+class Item(NamedItem):
+    """A row of the `items` table."""
+
+    demand: NonNegative  # D, units per period
+    demand_sd: NonNegative  # σ, of one period's demand
+    holding_cost: NonNegative  # H, per unit and period
+    unit_cost: NonNegative  # P
+    lost_sale_cost: NonNegative  # L, per unit
+    weight: NonNegative  # B, kg per unit
+
+
+class Settings(Record):
+    """The `settings` table. The defaults are constants of the model, not of the paper's case."""
+
+    order_cost: NonNegative  # C_is, per order
+    transport_fee: NonNegative  # a, per period unless `fee_per_trip`
+    distance: NonNegative  # j, km
+    km_per_litre: Positive  # FL, of the empty truck
+    fuel_price: NonNegative  # β, per litre
+    vehicle_capacity: Positive  # V_cap, units
+    load_penalty: NonNegative = 0.02  # p, extra fuel per load step
+    load_step: Positive = 50  # M, kg
+    max_cycle: Positive = 1  # Eq. 12, periods
+    max_safety_factor: Annotated[float, Field(ge=0, le=10)] = 2.99  # Eq. 13
+    fee_per_trip: bool = False
+
+
+@dataclass(frozen=True)
+class Instance(ItemInstance[Item, Settings]):
+    """A case of the model. Make one with `load`. Each column of `items` is also an array here."""
+
+    demand = Column()
+    demand_sd = Column()
+    holding_cost = Column()
+    unit_cost = Column()
+    lost_sale_cost = Column()
+    weight = Column()
+
+    def __post_init__(self) -> None:
+        if not self.demand.any():
+            raise InputError("Every demand is zero, so there is nothing to plan.")
+
+    @property
+    def longest_cycle(self) -> float:
+        """The longest cycle that Eq. 12 and the truck (Eq. 14) allow."""
+        truck = self.settings.vehicle_capacity / float(self.demand.sum())
+        return min(self.settings.max_cycle, truck)
+
+
+@dataclass(frozen=True)
+class Policy:
+    """The decisions: the cycle T, and the safety factors k, one per item or one for all."""
+
+    cycle: float
+    safety_factors: float | Sequence[float]
+
+
+def factors_of(instance: Instance, policy: Policy) -> Floats:
+    """Return one safety factor per item, or refuse a policy that cannot be priced."""
+    try:
+        cycle, factors = float(policy.cycle), np.array(policy.safety_factors, dtype=float)
+    except (TypeError, ValueError) as error:
+        raise InputError("A policy's cycle and safety factors must be numbers.") from error
+    if not 0 < cycle < np.inf:
+        raise InputError(f"The cycle must be a positive number, not {policy.cycle}.")
+    count = len(instance.items)
+    if factors.shape not in ((), (count,)) or not np.isfinite(factors).all():
+        raise InputError(f"Give one finite safety factor, or one for each of the {count} items.")
+    return np.broadcast_to(factors, count)
+
+
+def load(source: Source | None = None, /, **settings: Any) -> Instance:
+    """Read an instance from a folder, a workbook or a dictionary of DataFrames.
+
+    With no source, this is the paper's case. Keyword arguments override the settings table,
+    unless they are None.
+    """
+    reader = Reader(example_path("utama") if source is None else source, ["items", "settings"])
+    items, checked_settings = reader.rows("items", Item), reader.settings(Settings, settings)
+    reader.finish()
+    assert checked_settings is not None
+    return Instance(items, checked_settings)

@@ -1,0 +1,100 @@
+"""One way in to every method, and one way out: through the checker."""
+
+import math
+import time
+
+from invrepro import search
+from invrepro._errors import InputError
+from invrepro._result import Result, Row, certify
+from invrepro.models._options import start
+from invrepro.models.common_cycle._check import check
+from invrepro.models.common_cycle._cost import AvoidableCost, unavoidable_cost
+from invrepro.models.common_cycle._exact import best_cycle
+from invrepro.models.common_cycle._heuristics import SEARCHES, eoq_policy, policy_at, search_problem
+from invrepro.models.common_cycle._instance import Instance, Policy, factors_of
+
+METHODS = ("exact", "heuristic", *SEARCHES)
+
+
+def solve(
+    instance: Instance,
+    method: str = "exact",
+    *,
+    seed: int = 0,
+    time_limit: float | None = None,
+    agents: int = 1000,
+    iterations: int = 1000,
+) -> Result[Policy]:
+    """Minimise the expected total cost per period, ETC (Eqs. 11–14).
+
+    Args:
+        instance: From `load`.
+        method: One of `METHODS`. Only `exact` reports `optimal`; the others borrow its bound.
+            `aquila` is the paper's method, as printed.
+        seed: For the population methods.
+        time_limit: Seconds after which to return the best plan so far.
+        agents: The population's size, for the population methods.
+        iterations: Their number of iterations.
+
+    """
+    deadline = start(method, METHODS, seed, time_limit)
+    cost = AvoidableCost(instance)
+    if not cost.ordering and not cost.lost_sales(cost.best_factors(0)):
+        raise InputError(
+            "Orders and trips are free and no sale can be lost, so no cycle is too short. "
+            "Give order_cost a positive value."
+        )
+    cycle, bound = best_cycle(cost, instance.longest_cycle, deadline)
+    if method == "exact":
+        policy, message = Policy(cycle, tuple(cost.best_factors(cycle).tolist())), ""
+    elif method == "heuristic":
+        policy, message = eoq_policy(instance), "EOQ cycle. "
+    else:
+        outcome = search.minimise(
+            search_problem(instance),
+            SEARCHES[method],
+            agents=agents,
+            iterations=iterations,
+            seed=seed,
+            time_limit=None if time_limit is None else max(deadline - time.monotonic(), 0),
+        )
+        policy = policy_at(instance, outcome.position)
+        message = f"Best of {outcome.evaluations:,} evaluations. "
+
+    avoidable = float(cost(policy.cycle, factors_of(instance, policy)))
+    message += _describe(instance, policy)
+    if method != "exact":
+        message += f" The avoidable cost is {max(avoidable / bound - 1, 0):.4%} above its bound."
+    unavoidable = unavoidable_cost(instance)
+    return certify(
+        policy,
+        _plan(instance, policy),
+        check(instance, policy),
+        solver_cost=unavoidable + avoidable,
+        bound=unavoidable + bound,
+        proves=method == "exact",
+        message=message,
+    )
+
+
+def _describe(instance: Instance, policy: Policy) -> str:
+    share = policy.cycle * instance.demand.sum() / instance.settings.vehicle_capacity
+    return f"Order every {policy.cycle:.6g} periods. On average the vehicle is {share:.0%} full."
+
+
+def _plan(instance: Instance, policy: Policy) -> list[Row]:
+    rows = []
+    for item, factor in zip(instance.items, factors_of(instance, policy).tolist(), strict=True):
+        quantity = item.demand * policy.cycle
+        safety_stock = factor * item.demand_sd * math.sqrt(policy.cycle)
+        rows.append(
+            {
+                "item": item.item,
+                "cycle": policy.cycle,
+                "safety_factor": factor,
+                "order_quantity": quantity,
+                "safety_stock": safety_stock,
+                "order_up_to": quantity + safety_stock,
+            }
+        )
+    return rows

@@ -1,0 +1,128 @@
+"""The one interface that all methods share: a problem goes in, an outcome comes out."""
+
+import math
+import time
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from typing import Annotated, Protocol
+
+import numpy as np
+from numpy.typing import ArrayLike
+from pydantic import Field
+
+from invrepro._arrays import Floats
+from invrepro._errors import InputError
+from invrepro._tables.schema import NonNegative, Record, Seed
+
+Agents = Annotated[int, Field(ge=2, le=10**6)]
+Iterations = Annotated[int, Field(ge=2, le=10**7)]
+Probability = Annotated[float, Field(ge=0, le=1)]
+_MOST_COORDINATES = 5 * 10**7  # agents × dimensions; a method keeps about ten such arrays
+
+
+class Problem:
+    """A function to minimise between bounds.
+
+    `objective` takes an array with one point per row, and returns one value per point.
+    """
+
+    def __init__(
+        self, objective: Callable[[Floats], Floats], lower: ArrayLike, upper: ArrayLike
+    ) -> None:
+        self.objective = objective
+        self.lower: Floats = np.array(lower, dtype=float)
+        self.upper: Floats = np.array(upper, dtype=float)
+        if self.lower.ndim != 1 or self.lower.shape != self.upper.shape or not self.lower.size:
+            raise InputError("Give one lower and one upper bound for each dimension.")
+        if not (np.isfinite([self.lower, self.upper]).all() and (self.lower <= self.upper).all()):
+            raise InputError("Bounds must be finite, and no lower bound may exceed its upper one.")
+        self.width: Floats = self.upper - self.lower
+
+
+@dataclass(frozen=True, eq=False)
+class Outcome:
+    """A run's best point. `history` is the best value at the start and after each iteration."""
+
+    position: Floats
+    value: float
+    evaluations: int
+    history: Floats
+
+
+class Run:
+    """One run's random numbers and its best point so far. All evaluations go through it."""
+
+    def __init__(self, problem: Problem, agents: int, iterations: int, seed: int) -> None:
+        self.problem = problem
+        self.agents = agents
+        self.iterations = iterations
+        self.rng = np.random.default_rng(seed)
+        self.best = problem.lower
+        self.best_value = math.inf
+        self.evaluations = 0
+
+    def scatter(self, count: int) -> Floats:
+        """Draw points uniformly from the box."""
+        problem = self.problem
+        return problem.lower + self.rng.random((count, problem.width.size)) * problem.width
+
+    def evaluate(self, points: Floats) -> Floats:
+        """Pull the points back into the box, in place, and return their values."""
+        np.clip(points, self.problem.lower, self.problem.upper, out=points)
+        values = np.array(self.problem.objective(points), dtype=float)
+        if values.shape != (len(points),) or np.isnan(values).any():
+            raise InputError("The objective must return one number for each row, and no NaN.")
+        self.evaluations += len(points)
+        winner = values.argmin()
+        if values[winner] < self.best_value:
+            self.best, self.best_value = points[winner].copy(), float(values[winner])
+        return values
+
+
+class Method(Protocol):
+    """A search method."""
+
+    def _iterate(self, run: Run) -> Iterator[None]:
+        """Evaluate a first population and then one per iteration, and yield after each."""
+
+
+def keep_better(points: Floats, values: Floats, tried: Floats, tried_values: Floats) -> None:
+    """Replace each point, in place, by the one it tried if that is better."""
+    better = tried_values < values
+    points[better], values[better] = tried[better], tried_values[better]
+
+
+class _Budget(Record):
+    agents: Agents
+    iterations: Iterations
+    seed: Seed
+    time_limit: NonNegative | None = None
+
+
+def minimise(
+    problem: Problem,
+    method: Method,
+    *,
+    agents: int,
+    iterations: int,
+    seed: int,
+    time_limit: float | None = None,
+) -> Outcome:
+    """Run `method` on `problem`. The same seed gives the same outcome.
+
+    A `time_limit`, in seconds, ends the run after the iteration that passes it.
+    """
+    budget = _Budget.checked(agents=agents, iterations=iterations, seed=seed, time_limit=time_limit)
+    if budget.agents * problem.width.size > _MOST_COORDINATES:
+        raise InputError(
+            f"{budget.agents} agents in {problem.width.size} dimensions would not fit in memory. "
+            f"Use at most {_MOST_COORDINATES // problem.width.size} agents."
+        )
+    deadline = math.inf if budget.time_limit is None else time.monotonic() + budget.time_limit
+    run = Run(problem, budget.agents, budget.iterations, budget.seed)
+    history = []
+    for _ in method._iterate(run):
+        history.append(run.best_value)
+        if time.monotonic() >= deadline:
+            break
+    return Outcome(run.best, run.best_value, run.evaluations, np.array(history))
