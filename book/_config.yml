@@ -1,0 +1,23 @@
+title: Inventory papers, reproduced
+author: the invrepro contributors
+copyright: "2026"
+only_build_toc_files: true
+
+# papermill has executed the notebooks before this file is read.
+execute:
+  execute_notebooks: "off"
+  stderr_output: warn
+
+html:
+  extra_footer: Text under CC BY-SA 4.0, code under the MIT licence.
+
+sphinx:
+  extra_extensions:
+    - sphinx-mathjax-offline
+  config:
+    language: en
+    myst_heading_anchors: 3
+    nb_render_markdown_format: myst
+    html_theme_options:
+      # Otherwise the menu button does nothing on a phone, and search appears twice.
+      navbar_persistent: []

@@ -1,0 +1,49 @@
+"""The papers and models that the book and the command line offer."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+from invrepro._errors import InputError, unknown_name
+from invrepro._paths import NOTEBOOKS
+
+
+@dataclass(frozen=True)
+class Paper:
+    """A paper, its chapter, and how many numbered exhibits that must account for."""
+
+    name: str
+    citation: str
+    chapter: str
+    tables: int
+    figures: int
+
+    @property
+    def notebook(self) -> Path:
+        """The chapter's source."""
+        return NOTEBOOKS / f"{self.chapter}.ipynb"
+
+    @property
+    def exhibits(self) -> list[str]:
+        """The names of the paper's tables and figures."""
+        counts = {"Table": self.tables, "Figure": self.figures}
+        return [f"{kind} {n}" for kind, count in counts.items() for n in range(1, count + 1)]
+
+
+PAPERS = {
+    paper.name: paper
+    for paper in [
+        Paper("utama", "Utama et al. (2023)", "01_utama_common_cycle", tables=3, figures=5),
+    ]
+}
+
+# Named, not imported: `invrepro --help` should not wait for SciPy.
+MODELS = {
+    "common-cycle": "invrepro.models.common_cycle",
+}
+
+
+def find_paper(name: str) -> Paper:
+    """Look a paper up by its first author."""
+    if name not in PAPERS:
+        raise InputError(unknown_name("paper", name, PAPERS))
+    return PAPERS[name]

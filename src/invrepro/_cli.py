@@ -1,0 +1,120 @@
+"""The `invrepro` command. Each subcommand imports what it needs, so that help comes at once."""
+
+import importlib
+import json
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+from typer.core import TyperCommand
+
+from invrepro._catalogue import MODELS, PAPERS, find_paper
+from invrepro._errors import BuildError, InputError, unknown_name
+
+BUILD_FAILED, BAD_INPUT, NO_PLAN = 1, 2, 3
+
+app = typer.Typer(
+    help="Inventory papers reproduced claim by claim, with an exact solver for each model.",
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+)
+
+
+class _TakesPairs(TyperCommand):
+    """Lets `-p NAME VALUE` repeat, which Typer's annotations cannot express."""
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        next(option for option in self.params if "-p" in option.opts).nargs = 2
+
+
+Pairs = Annotated[
+    list[str] | None,
+    typer.Option("-p", "--parameter", metavar="NAME VALUE", parser=tuple, help="May be repeated."),
+]
+
+
+def _named(pairs: Any) -> dict[str, str]:
+    """Values stay text here. Whoever uses one knows its type, and converts it."""
+    return {name.replace("-", "_"): value for name, value in pairs or []}
+
+
+@contextmanager
+def _plain_errors() -> Iterator[None]:
+    """Report what the user can mend as a message and an exit code, not a traceback."""
+    try:
+        with warnings.catch_warnings():
+            warnings.showwarning = lambda message, *_, **__: typer.echo(
+                f"Note: {message}", err=True
+            )
+            yield
+    except (InputError, OSError, BuildError) as error:
+        typer.echo(str(error), err=True)
+        raise typer.Exit(BUILD_FAILED if isinstance(error, BuildError) else BAD_INPUT) from None
+
+
+@app.command()
+def book(
+    out: Annotated[Path, typer.Option(help="The book goes in OUT/html.")] = Path("invrepro-book"),
+    update_snapshot: Annotated[
+        bool, typer.Option("--update-snapshot", help="Accept changed verdicts (for maintainers).")
+    ] = False,
+) -> None:
+    """Execute every chapter and build the book."""
+    from invrepro._publishing.book import build_book
+
+    with _plain_errors():
+        typer.echo(f"Open {build_book(out, update_snapshot=update_snapshot)}")
+
+
+@app.command(cls=_TakesPairs)
+def run(
+    paper: Annotated[str, typer.Argument(help=f"One of: {', '.join(PAPERS)}.")],
+    parameters: Pairs = None,
+    file: Annotated[
+        Path | None,
+        typer.Option("-f", "--file", help="A YAML file of parameters; -p overrides it."),
+    ] = None,
+    out: Annotated[Path | None, typer.Option(help="A folder; runs/PAPER by default.")] = None,
+) -> None:
+    """Rerun one chapter with other parameters, or on your own data."""
+    from invrepro._publishing.chapter import read_parameters, run_chapter
+
+    with _plain_errors():
+        values = (read_parameters(file) if file else {}) | _named(parameters)
+        typer.echo(f"Open {run_chapter(find_paper(paper), values, out or Path('runs', paper))}")
+
+
+@app.command(cls=_TakesPairs)
+def solve(
+    model: Annotated[str, typer.Argument(help=f"One of: {', '.join(MODELS)}.")],
+    instance: Annotated[
+        Path | None, typer.Argument(help="A folder or a workbook; the paper's case by default.")
+    ] = None,
+    settings: Pairs = None,
+    method: Annotated[str | None, typer.Option(help="The best we have, by default.")] = None,
+    seed: Annotated[int, typer.Option(help="For methods that draw random numbers.")] = 0,
+    time_limit: Annotated[float | None, typer.Option(help="In seconds.")] = None,
+    as_json: Annotated[bool, typer.Option("--json", help="Print the result as JSON.")] = False,
+    out: Annotated[Path | None, typer.Option(help="Write the plan to a new CSV or xlsx.")] = None,
+) -> None:
+    """Solve a model. Exits with 0 for a plan, 2 for bad input and 3 for no plan."""
+    from invrepro._tables.writer import check_destination, write_table
+
+    with _plain_errors():
+        if model not in MODELS:
+            raise InputError(unknown_name("model", model, MODELS))
+        if out:
+            check_destination(out)
+        module = importlib.import_module(MODELS[model])
+        case = module.load(instance, **_named(settings))
+        result = module.solve(case, method or module.METHODS[0], seed=seed, time_limit=time_limit)
+        typer.echo(json.dumps(result.to_dict(), indent=2, allow_nan=False) if as_json else result)
+        if out and result.plan:
+            write_table(result.to_frame(), out)
+    if not result.plan:
+        raise typer.Exit(NO_PLAN)

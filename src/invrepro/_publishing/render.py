@@ -1,0 +1,41 @@
+"""From executed notebooks to HTML, with Jupyter Book."""
+
+import copy
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import nbformat
+
+from invrepro._errors import BuildError
+from invrepro.report._html import STYLESHEET
+
+
+def write_page(notebook: nbformat.NotebookNode, path: Path) -> None:
+    """Save a notebook for rendering, less what only JupyterLab needs."""
+    page = copy.deepcopy(notebook)
+    for cell in page.cells:
+        if cell.cell_type == "code":
+            cell.outputs = [output for output in cell.outputs if _is_content(output)]
+    nbformat.write(page, path)
+
+
+def _is_content(output: nbformat.NotebookNode) -> bool:
+    is_spent_progress_bar = output.get("data") == {}
+    is_stylesheet = output.get("metadata", {}).get("invrepro", {}).get("stylesheet")
+    return not (is_spent_progress_bar or is_stylesheet)
+
+
+def render(source: Path, html: Path, *, strict: bool) -> None:
+    """Build the book in `source` into the new folder `html`. If `strict`, a warning fails it."""
+    (source / "_static").mkdir(exist_ok=True)
+    shutil.copy(STYLESHEET, source / "_static")
+    command = [sys.executable, "-c", "from jupyter_book.cli.main import main; main()"]
+    command += ["build", str(source), "--all", *(["-W", "-n", "--keep-going"] if strict else [])]
+    print("Rendering the pages", file=sys.stderr)
+    done = subprocess.run(command, capture_output=True, text=True, errors="replace", check=False)
+    if done.returncode:
+        warnings = done.stderr.split("Traceback (most recent call last)")[0].strip()
+        raise BuildError(f"The pages could not be rendered:\n{warnings or done.stderr}")
+    shutil.move(source / "_build" / "html", html)

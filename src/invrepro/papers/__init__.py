@@ -1,0 +1,1 @@
+"""Per paper: the experiments, claims and figures that its chapter's notebook calls."""

@@ -1,0 +1,147 @@
+"""The chapter's experiments: the methods against the optimum, and the sensitivity studies."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from itertools import product
+from typing import Annotated
+
+import numpy as np
+import pandas as pd
+from pydantic import Field
+
+from invrepro import search
+from invrepro._arrays import Floats
+from invrepro._paths import example_path
+from invrepro._result import Result
+from invrepro._tables.schema import Count, Record, Seed
+from invrepro.models import common_cycle
+from invrepro.models.common_cycle import Instance, Policy
+from invrepro.models.common_cycle._heuristics import SEARCHES, policy_at
+from invrepro.models.common_cycle._simulate import Cycles
+from invrepro.papers._common import published_table
+from invrepro.report import in_parallel
+from invrepro.search._run import Agents, Iterations
+
+METHOD_NAMES = {
+    "exact": "Exact",
+    "aquila": "Aquila, as printed",
+    "aquila-original": "Aquila, inventors' code",
+    "ga": "GA",
+    "pso": "PSO",
+    "wcwoa": "WCWOA",
+    "heuristic": "EOQ heuristic",
+    "random": "Random search",
+}
+SOLVED = 1e-6  # a run with a smaller gap has found the optimum
+
+
+class Budget(Record):
+    """The notebook's parameters that are not part of the model."""
+
+    seed: Seed
+    agents: Agents
+    iterations: Iterations
+    replications: Count
+    harder_agents: Agents
+    largest_change: Annotated[float, Field(gt=0, lt=1)]
+    simulated_cycles: Cycles
+
+    @property
+    def as_printed(self) -> bool:
+        """Whether the population and the iterations are those of Table 2."""
+        printed = published_table("utama", "table_2").set_index("setting")["value"]
+        names = ["Number of population (search agent)", "Maximum iterations"]
+        return [self.agents, self.iterations] == [int(printed[name]) for name in names]
+
+    @property
+    def seeds(self) -> range:
+        """One seed for each replication."""
+        return range(self.seed, self.seed + self.replications)
+
+
+def harder_case() -> Instance:
+    """Return our 30-item case, in which the truck binds and no safety factor is at a bound."""
+    return common_cycle.load(example_path("utama-harder"))
+
+
+def run_each_method(case: Instance, budget: Budget) -> dict[str, Result[Policy]]:
+    """Solve the case once by each method of Figure 2."""
+    methods = [method for method in METHOD_NAMES if method != "random"]
+    results = in_parallel(_solve, [(case, method, budget) for method in methods], "Seven methods")
+    return dict(zip(methods, results, strict=True))
+
+
+def _solve(case: Instance, method: str, budget: Budget) -> Result[Policy]:
+    return common_cycle.solve(
+        case, method, seed=budget.seed, agents=budget.agents, iterations=budget.iterations
+    )
+
+
+def avoidable_gap(case: Instance, cost: float, optimum: float) -> float:
+    """Return a cost's excess over the optimum, as a share of what decisions can change."""
+    return max(cost - optimum, 0) / (optimum - common_cycle.unavoidable_cost(case))
+
+
+@dataclass(frozen=True, eq=False)
+class Race:
+    """Gaps to the optimum by method: a value per seed at the end, and a row per seed on the way."""
+
+    evaluations: Floats
+    final_gaps: dict[str, Floats]
+    gap_histories: dict[str, Floats]
+
+
+def race(case: Instance, *, agents: int, iterations: int, seeds: Iterable[int]) -> Race:
+    """Run every population method once per seed, with equal numbers of evaluations."""
+    optimum = common_cycle.solve(case).cost
+    assert optimum is not None
+    entries = list(product(SEARCHES, seeds))
+    calls = [(case, optimum, method, agents, iterations, seed) for method, seed in entries]
+    runs = in_parallel(_enter, calls, "Replications")
+    by_method = {
+        method: [run for (name, _), run in zip(entries, runs, strict=True) if name == method]
+        for method in SEARCHES
+    }
+    return Race(
+        evaluations=agents * np.arange(1.0, iterations + 2),
+        final_gaps={m: np.array([gap for gap, _ in own]) for m, own in by_method.items()},
+        gap_histories={m: np.array([path for _, path in own]) for m, own in by_method.items()},
+    )
+
+
+def _enter(
+    case: Instance, optimum: float, method: str, agents: int, iterations: int, seed: int
+) -> tuple[float, Floats]:
+    problem = common_cycle.search_problem(case)
+    outcome = search.minimise(
+        problem, SEARCHES[method], agents=agents, iterations=iterations, seed=seed
+    )
+    appraisal = common_cycle.check(case, policy_at(case, outcome.position))
+    if not appraisal.feasible:
+        raise RuntimeError(f"{method} broke a limit: {' '.join(appraisal.violations)}")
+    history = outcome.history / (optimum - common_cycle.unavoidable_cost(case)) - 1
+    return avoidable_gap(case, appraisal.cost, optimum), history
+
+
+def sensitivity(case: Instance, name: str, changes: Iterable[float]) -> pd.DataFrame:
+    """Solve exactly with one input changed by each share in turn: 0.2 is 20% more.
+
+    `order_quantity` is the sum over the items, and `safety_factor` the mean.
+    """
+    rows = []
+    for change in changes:
+        changed = case.scaled(name, 1 + change)
+        result = common_cycle.solve(changed)
+        plan = result.to_frame()
+        cycle = plan["cycle"].iloc[0]
+        rows.append(
+            {
+                "change": change,
+                "etc": result.cost,
+                "fuel": common_cycle.fuel_use(changed, cycle),
+                "cycle": cycle,
+                "order_quantity": plan["order_quantity"].sum(),
+                "safety_factor": plan["safety_factor"].mean(),
+            }
+        )
+    return pd.DataFrame(rows)

@@ -1,0 +1,67 @@
+"""What the paper prints, and other ways to read its transport cost."""
+
+import math
+from collections.abc import Callable
+
+import pandas as pd
+
+from invrepro.models import common_cycle
+from invrepro.models.common_cycle import Instance, Policy
+from invrepro.papers._common import Units, published_table
+
+
+def units_of(case: Instance) -> Units:
+    """Return the paper's units if the case has the paper's items, and neutral words if not."""
+    return Units("Rp", "month", "boxes") if case.items == common_cycle.load().items else Units()
+
+
+def table_3() -> dict[str, str]:
+    """Return Table 3, as printed."""
+    table = published_table("utama", "table_3")
+    return dict(zip(table["quantity"], table["value"], strict=True))
+
+
+def printed_policy() -> Policy:
+    """Return the cycle and the safety factors of Table 3."""
+    printed = table_3()
+    factors = tuple(float(value) for name, value in printed.items() if name.startswith("k"))
+    return Policy(float(printed["T"]), factors)
+
+
+def printed_cost() -> float:
+    """Return the ETC of Table 3."""
+    return float(table_3()["ETC"].replace(",", ""))
+
+
+def other_readings(case: Instance) -> pd.DataFrame:
+    """Price the printed policy under other readings of Eq. 4, and say what each leaves over."""
+    policy, settings = printed_policy(), case.settings
+    appraisal = common_cycle.check(case, policy)
+    other_parts = appraisal.cost - appraisal.cost_parts["transport"]
+    load_steps = float(case.weight @ case.demand) * policy.cycle / settings.load_step
+
+    def cost(
+        *,
+        per_trip: bool = False,
+        empty_legs: int = 0,
+        rounding: Callable[[float], float] = float,
+        litres_per_km: float = 1 / settings.km_per_litre,
+    ) -> float:
+        legs = 1 + settings.load_penalty * rounding(load_steps) + empty_legs
+        fuel = settings.distance * litres_per_km * legs * settings.fuel_price / policy.cycle
+        return other_parts + fuel + settings.transport_fee / (policy.cycle if per_trip else 1)
+
+    inverted = settings.km_per_litre
+    costs = {
+        "As printed": cost(),
+        "The fee a is paid on every trip": cost(per_trip=True),
+        "The truck also drives one leg empty": cost(empty_legs=1),
+        "The load is rounded down to whole steps": cost(rounding=math.floor),
+        "The load is rounded up to whole steps": cost(rounding=math.ceil),
+        "FL is litres per km": cost(litres_per_km=inverted),
+        "All four that raise the cost, together": cost(
+            per_trip=True, empty_legs=1, rounding=math.ceil, litres_per_km=inverted
+        ),
+    }
+    table = pd.DataFrame({"Reading of Eq. 4": list(costs), "ETC": list(costs.values())})
+    return table.assign(Unexplained=printed_cost() - table["ETC"])

@@ -1,0 +1,127 @@
+"""The chapter's figures. The paper's are redrawn from its captions and prose."""
+
+from collections.abc import Mapping
+from typing import cast
+
+import numpy as np
+import pandas as pd
+from matplotlib.figure import Figure
+from matplotlib.ticker import FuncFormatter, PercentFormatter
+
+from invrepro._result import Result
+from invrepro.models import common_cycle
+from invrepro.models.common_cycle import Instance, Policy
+from invrepro.models.common_cycle._cost import AvoidableCost
+from invrepro.papers.utama import tables
+from invrepro.papers.utama._experiments import METHOD_NAMES, SOLVED, Race
+from invrepro.papers.utama._printed import units_of
+from invrepro.report._plots import BLUE, COLOURS, GREY, VERMILION, panels, plain_numbers
+
+__all__ = ["comparison", "convergence", "cost_curve", "order_cycle", "sensitivity"]
+
+
+def order_cycle(case: Instance, result: Result[Policy]) -> Figure:
+    """Figure 1: the expected stock of the first three items, over three cycles."""
+    units = units_of(case)
+    figure, (axes,) = panels(height=2.9)
+    cycle = result.plan[0]["cycle"]
+    times = cycle * np.array([0, 1, 1, 2, 2, 3])
+    lines = []
+    for row in result.plan[:3]:
+        lines += axes.plot(times, [row["order_up_to"], row["safety_stock"]] * 3)
+    figure.legend(lines, [row["item"] for row in result.plan[:3]], loc="outside right upper")
+
+    first = result.plan[0]
+    top, floor = first["order_up_to"], first["safety_stock"]
+    for start, end, label in [
+        ((cycle, 0), (2 * cycle, 0), "cycle T"),
+        ((3.08 * cycle, floor), (3.08 * cycle, top), "order Q"),
+        ((3.08 * cycle, 0), (3.08 * cycle, floor), "safety stock"),
+    ]:
+        axes.annotate("", end, start, arrowprops={"arrowstyle": "<->", "color": GREY})
+        middle = tuple(np.mean([start, end], axis=0))
+        axes.annotate(label, middle, xytext=(5, 4), textcoords="offset points")
+    axes.set(xlabel=f"Time ({units.period}s)", ylabel=f"Expected stock ({units.goods})")
+    axes.set_xlim(0, 3.65 * cycle)
+    axes.set_ylim(bottom=-0.05 * axes.get_ylim()[1])
+    return figure
+
+
+def cost_curve(case: Instance, marked: Mapping[str, Policy]) -> Figure:
+    """Draw the avoidable cost against the cycle, with the best safety factors for each cycle."""
+    units, cost = units_of(case), AvoidableCost(case)
+    figure, (axes,) = panels()
+    marks = [policy.cycle for policy in marked.values()]
+    cycles = np.linspace(min(marks) / 5, min(case.longest_cycle, 4 * max(marks)), 200)
+    factors = np.array([cost.best_factors(cycle) for cycle in cycles])
+    holding = cost.cycle_stock * cycles + cost.safety_stock(factors) * np.sqrt(cycles)
+    axes.plot(cycles, cost(cycles, factors), label="All three")
+    axes.plot(cycles, cost.ordering / cycles, label="Orders and trips")
+    axes.plot(cycles, holding, label="Holding")
+    axes.plot(cycles, cost.lost_sales(factors) / np.sqrt(cycles), label="Lost sales")
+    for label, policy in marked.items():
+        value = common_cycle.check(case, policy).cost - common_cycle.unavoidable_cost(case)
+        axes.scatter(policy.cycle, value, color="black", zorder=3)
+        axes.annotate(
+            label, (policy.cycle, value), xytext=(4, 8), textcoords="offset points", ha="right"
+        )
+    axes.set(xlabel=f"Cycle T ({units.period}s)", ylabel=f"Avoidable cost ({units.rate})")
+    axes.set_ylim(bottom=0)
+    axes.yaxis.set_major_formatter(plain_numbers())
+    figure.legend(loc="outside right upper")
+    return figure
+
+
+def comparison(case: Instance, results: Mapping[str, Result[Policy]]) -> Figure:
+    """Figure 2: each method's ETC, and its excess over the optimum."""
+    units, table = units_of(case), tables.methods(case, results)
+    figure, (whole, excess) = panels(columns=2)
+    for axes, column, colour in [(whole, "ETC", BLUE), (excess, "Above optimum", VERMILION)]:
+        bars = axes.barh(table["Method"], table[column], color=colour, height=0.6)
+        axes.bar_label(bars, fmt="{:,.0f}", padding=3)
+        axes.set_xlim(0, 1.55 * max(table[column].max(), 1e-7 * cast(float, results["exact"].cost)))
+        axes.set_xlabel(units.rate)
+        axes.locator_params(axis="x", nbins=2)
+        axes.xaxis.set_major_formatter(plain_numbers())
+        axes.invert_yaxis()
+        axes.grid(axis="y", visible=False)
+    whole.set_title("(a) ETC")
+    excess.set_title("(b) ETC above the optimum")
+    excess.tick_params(labelleft=False)
+    return figure
+
+
+def convergence(race: Race) -> Figure:
+    """Draw each method's median gap against evaluations, in a band from best to worst seed."""
+    figure, (axes,) = panels(height=3.5)
+    for (method, histories), colour in zip(race.gap_histories.items(), COLOURS, strict=True):
+        best, median, worst = np.quantile(np.maximum(histories, SOLVED), [0, 0.5, 1], axis=0)
+        axes.plot(race.evaluations, median, label=METHOD_NAMES[method])
+        axes.fill_between(race.evaluations, best, worst, color=colour, alpha=0.12, linewidth=0)
+    axes.set(xscale="log", yscale="log", xlabel="Evaluations", ylabel="Gap (% of avoidable cost)")
+    axes.xaxis.set_major_formatter(plain_numbers())
+    axes.yaxis.set_major_formatter(FuncFormatter(lambda gap, _: f"{100 * gap:,g}%"))
+    axes.minorticks_off()
+    figure.legend(loc="outside right upper")
+    return figure
+
+
+def sensitivity(case: Instance, study: pd.DataFrame, changed: str) -> Figure:
+    """Figures 3–5. The paper's panels (a) and (b) hold two series each; here each has its axes."""
+    units = units_of(case)
+    figure, (etc, cycle, factor, fuel, quantity, spare) = panels(rows=2, columns=3, height=4.2)
+    spare.remove()
+    for axes, column, title, unit in [
+        (etc, "etc", "(a) ETC", units.rate),
+        (fuel, "fuel", "(a) Fuel use", f"litres per {units.period}"),
+        (cycle, "cycle", "(b) Cycle T", f"{units.period}s"),
+        (quantity, "order_quantity", "(b) Order Q, all items", units.goods),
+        (factor, "safety_factor", "(c) Safety factor k, mean", "standard deviations"),
+    ]:
+        axes.plot(study["change"], study[column], marker="o")
+        axes.set(title=title, xlabel=f"Change in {changed}", ylabel=unit)
+        axes.xaxis.set_major_formatter(PercentFormatter(1, decimals=0))
+        axes.yaxis.set_major_formatter(plain_numbers())
+        axes.locator_params(nbins=4)
+    factor.set_ylim(0, 1.15 * max(case.settings.max_safety_factor, 1))
+    return figure

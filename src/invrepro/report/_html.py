@@ -1,0 +1,102 @@
+"""The one table style, and figures with their captions, as HTML."""
+
+import html
+import re
+from collections.abc import Callable, Mapping
+from numbers import Integral, Real
+from pathlib import Path
+
+import pandas as pd
+
+from invrepro.ledger import VERDICTS
+
+STYLESHEET = Path(__file__).with_name("invrepro.css")
+Formats = Mapping[str, str] | str
+_NUMBER_LIKE = re.compile(r"[-−+]?[\d,.]+%?|–|")
+
+
+def anchor(name: str) -> str:
+    """Return the fragment under which an exhibit is found: `table-3` for Table 3."""
+    return re.sub(r"\W+", "-", name.casefold()).strip("-")
+
+
+def text(value: object) -> str:
+    """Escape a value. A dollar sign gets its own element, so that it cannot open an equation."""
+    return html.escape(str(value)).replace("$", "<span>$</span>")
+
+
+def badge(verdict: str) -> str:
+    """Show a verdict by word, sign and colour."""
+    return f'<span class="ir-badge ir-{verdict}">{verdict}</span>'
+
+
+def _spell(value: object, spec: str | None) -> str:
+    if not isinstance(value, Real):
+        return "–" if value is None or value is pd.NA else str(value)
+    if pd.isna(float(value)):
+        return "–"
+    spelt = format(value, spec or ("," if isinstance(value, Integral) else ",.10g"))
+    return spelt.replace("-", "−")
+
+
+def table(
+    frame: pd.DataFrame,
+    caption: str,
+    name: str,
+    *,
+    formats: Formats | None = None,
+    markup: Mapping[str, Callable[[int], str]] | None = None,
+) -> str:
+    """Lay out a table under its caption, which is already HTML.
+
+    `formats` gives format specifications, one for all columns or one each. `markup` gives, for
+    some columns, a function from a row's position to the HTML of its cell.
+    """
+    header, columns = [], []
+    for label, values in frame.items():
+        column = str(label)
+        spec = formats if isinstance(formats, str) else (formats or {}).get(column)
+        cells = [_spell(value, spec) for value in values]
+        kind = "ir-number" if all(map(_NUMBER_LIKE.fullmatch, cells)) else "ir-text"
+        if markup and column in markup:
+            cells = [markup[column](row) for row in range(len(frame))]
+        elif column == "Verdict":
+            cells = [badge(cell) if cell in VERDICTS else text(cell) for cell in cells]
+        else:
+            cells = [text(cell) for cell in cells]
+        header.append(f'<th scope="col" class="{kind}">{text(column)}</th>')
+        columns.append([f'<td class="{kind}">{cell}</td>' for cell in cells])
+    body = "".join(f"<tr>{''.join(row)}</tr>" for row in zip(*columns, strict=True))
+    return (
+        f'<figure class="ir-exhibit" id="{anchor(name)}"><figcaption>{caption}</figcaption>'
+        f'<div class="ir-scroll" tabindex="0"><table><thead><tr>{"".join(header)}</tr></thead>'
+        f"<tbody>{body}</tbody></table></div></figure>"
+    )
+
+
+def claims_table(rows: pd.DataFrame, caption: str, name: str, link: Callable[[str], str]) -> str:
+    """Lay out ledger rows. `link` gives an exhibit's address, or nothing if it has none."""
+
+    def exhibit(row: int) -> str:
+        label = rows["exhibit"].iloc[row]
+        unbroken = text(label).replace(" ", "&nbsp;")
+        return f'<a href="{link(label)}">{unbroken}</a>' if link(label) else unbroken
+
+    def claim(row: int) -> str:
+        note = rows["note"].iloc[row]
+        return text(rows["claim"].iloc[row]) + (f"<small>{text(note)}</small>" if note else "")
+
+    shown = rows[["exhibit", "claim", "printed", "computed", "verdict"]]
+    if shown["exhibit"].nunique() == 1:
+        shown = shown.drop(columns="exhibit")
+    markup = {"Exhibit": exhibit, "Claim": claim}
+    return table(shown.rename(columns=str.capitalize), caption, name, markup=markup)
+
+
+def figure(png_base64: str, caption: str, name: str, alt: str) -> str:
+    """Lay out a picture above its caption, which is already HTML."""
+    return (
+        f'<figure class="ir-exhibit" id="{anchor(name)}"><div class="ir-scroll" tabindex="0">'
+        f'<img alt="{html.escape(alt)}" src="data:image/png;base64,{png_base64}"></div>'
+        f"<figcaption>{caption}</figcaption></figure>"
+    )

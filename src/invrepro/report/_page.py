@@ -1,0 +1,111 @@
+"""A chapter's output.
+
+Each table, figure and ledger row also travels in its output's metadata, under `invrepro`. An
+executed notebook is therefore all that the book's build needs to read.
+"""
+
+import base64
+import inspect
+from collections.abc import Iterable
+from dataclasses import asdict, fields
+from typing import Any
+
+import pandas as pd
+from IPython.core.getipython import get_ipython
+from IPython.display import display
+from matplotlib.figure import Figure
+
+from invrepro._catalogue import find_paper
+from invrepro._tables.writer import to_csv
+from invrepro.ledger import VERDICTS, Claim
+from invrepro.report import _html, _plots
+from invrepro.report._parameters import refuse_unknown
+
+_MOST_ROWS_SHOWN = 300
+
+
+class Page:
+    """Shows a chapter's prose, tables and figures, and keeps its ledger.
+
+    Args:
+        paper: The paper's short name, such as `utama`.
+        compared: Whether this run has the paper's inputs. If not, no claim is judged, and no
+            exhibit is labelled as the paper's.
+
+    """
+
+    def __init__(self, paper: str, *, compared: bool) -> None:
+        self._paper = find_paper(paper)
+        self.compared = compared
+        self._claims: dict[tuple[str, str], Claim] = {}
+        if shell := get_ipython():
+            refuse_unknown(shell.user_ns.get("In", []))
+        _plots.use_style()
+        style = f"<style>{_html.STYLESHEET.read_text(encoding='utf-8')}</style>"
+        _emit({"text/html": style}, {"stylesheet": True})
+
+    def say(self, markdown: str) -> None:
+        """Show prose that holds computed numbers."""
+        prose = inspect.cleandoc(markdown)
+        _emit({"text/markdown": prose, "text/plain": prose})
+
+    def table(
+        self, frame: pd.DataFrame, name: str, caption: str, formats: _html.Formats | None = None
+    ) -> None:
+        """Show a table. `name` is one of the paper's, such as `Table 1`, or a title of ours."""
+        if len(frame) > _MOST_ROWS_SHOWN:
+            caption += f" The first {_MOST_ROWS_SHOWN} of {len(frame):,} rows are shown."
+        shown = frame.head(_MOST_ROWS_SHOWN)
+        markup = _html.table(shown, self._caption(name, caption), name, formats=formats)
+        bundle = {"text/html": markup, "text/plain": shown.to_string(index=False)}
+        _emit(bundle, {"name": name, "csv": to_csv(frame)})
+
+    def figure(self, figure: Figure, name: str, caption: str, *, alt: str) -> None:
+        """Show a figure. `alt` describes it for those who cannot see it."""
+        png = base64.b64encode(_plots.to_png(figure)).decode()
+        markup = _html.figure(png, self._caption(name, caption), name, alt)
+        _emit({"text/html": markup, "image/png": png, "text/plain": alt}, {"name": name})
+
+    def record(self, claims: Iterable[Claim]) -> None:
+        """Enter claims in the ledger, without showing them here."""
+        if self.compared:
+            # Keyed, so that running a cell again replaces its rows.
+            self._claims |= {(claim.exhibit, claim.claim): claim for claim in claims}
+
+    def judge(self, claims: Iterable[Claim], name: str, caption: str) -> None:
+        """Enter claims in the ledger, and show them with printed beside computed."""
+        if self.compared:
+            claims = list(claims)
+            self.record(claims)
+            self._show_claims(claims, name, caption, {})
+
+    def ledger(self) -> None:
+        """Show every claim entered so far. A chapter ends with this."""
+        if not self.compared:
+            self.say("**Not compared.** This run's inputs are not the paper's.")
+            return
+        claims = list(self._claims.values())
+        counts = ((sum(claim.verdict == v for claim in claims), v) for v in VERDICTS)
+        tally = ", ".join(f"{count} {verdict}" for count, verdict in counts if count)
+        rows = [{"paper": self._paper.name} | asdict(claim) for claim in claims]
+        self._show_claims(claims, "All claims", f"{len(claims)} rows: {tally}.", {"ledger": rows})
+
+    def _show_claims(
+        self, claims: list[Claim], name: str, caption: str, metadata: dict[str, Any]
+    ) -> None:
+        frame = pd.DataFrame(map(asdict, claims), columns=[field.name for field in fields(Claim)])
+        markup = _html.claims_table(frame, self._caption(name, caption), name, self._link)
+        bundle = {"text/html": markup, "text/plain": frame.to_string(index=False)}
+        _emit(bundle, {"name": name, "csv": to_csv(frame)} | metadata)
+
+    def _link(self, exhibit: str) -> str:
+        return f"#{_html.anchor(exhibit)}" if exhibit in self._paper.exhibits else ""
+
+    def _caption(self, name: str, caption: str) -> str:
+        if name in self._paper.exhibits and not self.compared:
+            name = f"In place of {name}, on this run's inputs"
+        return f"<strong>{_html.text(name)}.</strong> {_html.text(caption)}"
+
+
+def _emit(bundle: dict[str, str], metadata: dict[str, Any] | None = None) -> None:
+    display(bundle, raw=True, metadata={"invrepro": metadata or {}})

@@ -1,0 +1,60 @@
+"""The one plot style. Series differ in dash and marker as well as in colour."""
+
+import io
+from collections.abc import Sequence
+
+import matplotlib as mpl
+from cycler import cycler
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import Formatter, FuncFormatter
+
+# Okabe and Ito's palette, which stays distinct under the common kinds of colour blindness.
+BLUE, VERMILION, GREEN, PINK = "#0072B2", "#D55E00", "#009E73", "#CC79A7"
+ORANGE, SKY, GREY = "#E69F00", "#56B4E9", "#666666"
+COLOURS = (BLUE, VERMILION, GREEN, PINK, ORANGE, GREY)
+DASHES = ("-", "--", "-.", ":", (0, (5, 1)), (0, (1, 1)))
+MARKERS = ("o", "s", "^", "D", "v", "P")
+WIDTH = 7.6  # inches: the book's text column
+DOTS_PER_INCH = 170
+
+
+def use_style() -> None:
+    """Make the book's style matplotlib's default."""
+    mpl.rcParams.update(
+        {
+            "axes.prop_cycle": cycler(color=COLOURS, linestyle=DASHES),
+            "axes.spines.top": False,
+            "axes.spines.right": False,
+            "axes.grid": True,
+            "axes.axisbelow": True,
+            "axes.titlelocation": "left",
+            "axes.titlesize": 10,
+            "axes.formatter.useoffset": False,
+            "font.size": 9,
+            "grid.color": "#e8e8e8",
+            "legend.frameon": False,
+            "lines.linewidth": 1.6,
+            "lines.markersize": 4,
+            # An item may be called "$5 pack".
+            "text.parse_math": False,
+        }
+    )
+
+
+def panels(rows: int = 1, columns: int = 1, height: float = 3.0) -> tuple[Figure, Sequence[Axes]]:
+    """Return a figure as wide as the text, and its axes row by row."""
+    figure = Figure(figsize=(WIDTH, height), layout="constrained")
+    return figure, list(figure.subplots(rows, columns, squeeze=False).flat)
+
+
+def plain_numbers() -> Formatter:
+    """Label ticks as 12,500 or 0.001, never as a power of ten."""
+    return FuncFormatter(lambda value, _: f"{value:,.10f}".rstrip("0").rstrip("."))
+
+
+def to_png(figure: Figure) -> bytes:
+    """Draw the figure on white, which keeps it legible on a dark page."""
+    buffer = io.BytesIO()
+    figure.savefig(buffer, format="png", dpi=DOTS_PER_INCH, facecolor="white")
+    return buffer.getvalue()

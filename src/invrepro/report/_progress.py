@@ -1,0 +1,31 @@
+"""Replications on all cores, with a progress bar in the notebook."""
+
+from collections.abc import Callable, Iterable
+from typing import Any, TypeVar
+
+from IPython.core.getipython import get_ipython
+from IPython.display import DisplayHandle
+from joblib import Parallel, delayed
+
+from invrepro.report._html import text
+
+ResultT = TypeVar("ResultT")
+
+
+def in_parallel(
+    function: Callable[..., ResultT], arguments: Iterable[tuple[Any, ...]], label: str
+) -> list[ResultT]:
+    """Call `function` with each tuple of arguments, and return the results in order."""
+    calls = [delayed(function)(*each) for each in arguments]
+    bar = DisplayHandle() if get_ipython() else None
+    if bar:
+        bar.display({"text/plain": label}, raw=True)
+    results = []
+    for result in Parallel(n_jobs=-1, return_as="generator")(calls):
+        results.append(result)
+        if bar:
+            meter = f'<progress value="{len(results)}" max="{len(calls)}"></progress>'
+            bar.update({"text/html": f"{meter} {text(label)}"}, raw=True)
+    if bar:
+        bar.update({}, raw=True)
+    return results
