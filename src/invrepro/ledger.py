@@ -13,7 +13,7 @@ __all__ = ["VERDICTS", "Claim", "agrees", "number", "shown", "stand_in", "statem
 
 Verdict = Literal["reproduced", "amended", "differs", "stand-in", "shown"]
 VERDICTS: tuple[Verdict, ...] = get_args(Verdict)
-_NUMERAL = re.compile(r"-?\d[\d,]*(\.\d+)?")
+_NUMERAL = re.compile(r"-?\d+(?:,\d{3})*(\.\d+)?")
 _NO_CHANGE = 1e-9  # a relative step this small is rounding error
 
 

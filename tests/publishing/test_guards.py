@@ -1,0 +1,66 @@
+"""What must fail the build does."""
+
+import nbformat
+import pandas as pd
+import pytest
+from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
+
+from invrepro import InputError
+from invrepro._catalogue import PAPERS
+from invrepro._errors import BuildError
+from invrepro._publishing import verdicts
+from invrepro._publishing.execute import execute
+from invrepro._publishing.render import render
+from invrepro.report._parameters import refuse_unknown
+
+KERNEL = {"kernelspec": {"name": "python3", "display_name": "Python 3", "language": "python"}}
+LEDGER = pd.DataFrame(
+    [["utama", "Table 3", "T", "differs"], ["utama", "Table 3", "k", "reproduced"]],
+    columns=["paper", "exhibit", "claim", "verdict"],
+)
+
+
+def test_a_failing_cell_is_named(tmp_path):
+    cells = [
+        new_markdown_cell("# Title"),
+        new_code_cell("divisor = 1", metadata={"tags": ["parameters"]}),
+        new_code_cell("1 / divisor"),
+    ]
+    nbformat.write(new_notebook(cells=cells, metadata=KERNEL), tmp_path / "broken.ipynb")
+    with pytest.raises(BuildError, match=r"broken\.ipynb failed in cell 3:\s+1 / divisor"):
+        execute(tmp_path / "broken.ipynb", tmp_path / "out.ipynb", {"divisor": 0})
+
+
+def test_a_warning_fails_a_strict_render(tmp_path):
+    (tmp_path / "_toc.yml").write_text("format: jb-book\nroot: index\n")
+    (tmp_path / "index.md").write_text("# Title\n\n[a link](nowhere.md)\n")
+    with pytest.raises(BuildError, match="nowhere"):
+        render(tmp_path, tmp_path / "html", strict=True)
+
+
+@pytest.mark.parametrize(
+    ("ledger", "message"),
+    [
+        (LEDGER.assign(verdict="differs"), "k: was reproduced, now differs"),
+        (LEDGER.head(1), "k: was reproduced, now absent"),
+        (LEDGER.assign(claim=["T", "Q"]), "Q: was absent, now reproduced"),
+    ],
+)
+def test_a_changed_verdict_fails(tmp_path, ledger, message):
+    verdicts.write_snapshot(LEDGER, tmp_path / "verdicts.csv")
+    verdicts.require_snapshot(LEDGER, tmp_path / "verdicts.csv")
+    with pytest.raises(BuildError, match=message):
+        verdicts.require_snapshot(ledger, tmp_path / "verdicts.csv")
+
+
+def test_a_missing_exhibit_fails():
+    with pytest.raises(
+        BuildError, match=r"(?s)Figure 5 is not rendered.*Table 1 has no ledger row"
+    ):
+        verdicts.require_every_exhibit(PAPERS["utama"], new_notebook())
+
+
+def test_a_misspelt_parameter_fails_under_plain_papermill():
+    refuse_unknown(["", "seed = 1", "# Parameters\nseed = 2", "other = 3"])
+    with pytest.raises(InputError, match="Did you mean seed"):
+        refuse_unknown(["", "seed = 1", "# Parameters\nsede = 2"])

@@ -1,0 +1,65 @@
+import json
+import shutil
+
+import pandas as pd
+import pytest
+from typer.testing import CliRunner
+
+from invrepro import example_path
+from invrepro._cli import app
+
+
+def invoke(*arguments):
+    return CliRunner().invoke(app, [str(argument) for argument in arguments])
+
+
+def test_json_is_the_whole_of_standard_output():
+    done = invoke("solve", "common-cycle", "--json")
+    result = json.loads(done.stdout)
+    assert done.exit_code == 0
+    assert list(result) == ["status", "cost", "bound", "gap", "cost_parts", "plan", "message"]
+    assert result["status"] == "optimal"
+    assert result["cost"] == pytest.approx(103_545_416.86, abs=0.01)
+
+
+def test_settings_are_converted_by_their_type():
+    settings = ["-p", "fee_per_trip", "false", "-p", "vehicle_capacity", "1.21e2"]
+    result = json.loads(invoke("solve", "common-cycle", *settings, "--json").stdout)
+    assert result["plan"][0]["cycle"] == pytest.approx(121 / 605)
+    assert result["cost_parts"]["transport"] < 140_000  # per trip, the fee alone is 200,000
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        (["solve", "common-cylce"], "Did you mean common-cycle?"),
+        (["solve", "common-cycle", "-p", "fuel_prize", "1"], "Did you mean fuel_price?"),
+        (["solve", "common-cycle", "-p", "distance", "-8"], "at least 0"),
+        (["solve", "common-cycle", "--method", "aquilla"], "Did you mean aquila?"),
+        (["solve", "common-cycle", "--time-limit", "0"], "more than 0"),
+        (["solve", "common-cycle", "no-such-folder"], "no such folder"),
+        (["run", "utamma"], "Did you mean utama?"),
+        (["run", "utama", "-p", "agent", "5"], "Did you mean agents?"),
+        (["run", "utama", "-f", "no-such-file.yaml"], "no-such-file.yaml"),
+    ],
+)
+def test_bad_input_exits_with_2_and_advice(arguments, message, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    done = invoke(*arguments)
+    assert (done.exit_code, done.stdout) == (2, "")
+    assert message in done.stderr
+    assert not list(tmp_path.iterdir())
+
+
+def test_a_missing_setting_is_not_taken_from_the_paper(tmp_path):
+    shutil.copy(example_path("utama") / "items.csv", tmp_path)
+    done = invoke("solve", "common-cycle", tmp_path)
+    assert done.exit_code == 2
+    assert "fuel_price" in done.stderr
+
+
+def test_out_writes_the_plan_and_never_overwrites(tmp_path):
+    path = tmp_path / "plan.csv"
+    assert invoke("solve", "common-cycle", "--out", path).exit_code == 0
+    assert invoke("solve", "common-cycle", "-p", "distance", "80", "--out", path).exit_code == 2
+    assert pd.read_csv(path)["cycle"].tolist() == pytest.approx([0.411549] * 6, abs=1e-6)
