@@ -1,0 +1,29 @@
+import pytest
+
+from invrepro import Appraisal
+from invrepro._result import certify
+
+
+def result(violations=(), solver_cost=100, bound=100, proves=True):
+    appraisal = Appraisal({"order": 40, "holding": 60}, violations)
+    options = {"solver_cost": solver_cost, "bound": bound, "proves": proves, "message": ""}
+    return certify(None, [{"item": "<b>"}], appraisal, **options)
+
+
+def test_optimal_needs_the_solvers_own_bound_within_a_millionth():
+    assert result(bound=99.99995).status == "optimal"
+    assert result(bound=99.9998).status == "feasible"
+    assert result(proves=False).status == "feasible"
+    assert result(bound=90).gap == pytest.approx(0.1)
+
+
+@pytest.mark.parametrize(
+    "fault", [{"violations": ("Too heavy.",)}, {"solver_cost": 99.99}, {"bound": 100.01}]
+)
+def test_a_plan_that_the_checker_disputes_is_never_returned(fault):
+    with pytest.raises(RuntimeError):
+        result(**fault)
+
+
+def test_names_are_escaped_in_a_notebook():
+    assert "&lt;b&gt;" in result()._repr_html_()
