@@ -1,0 +1,172 @@
+"""The paper's compound algorithm. It always prices by Eq. 9, whatever the instance's costing."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from invrepro._arrays import Floats
+from invrepro._errors import InputError
+from invrepro.models.fleet._cost import PaperPattern, mean_charge, purchases, utilisation
+from invrepro.models.fleet._instance import HAIR, Instance, Multiples, Policy, require_valid
+
+Steps = dict[str, Floats]
+_FIRST_LOOK, MOST_TRIPS_SCANNED = 512, 131_072  # trips; the stopping rule need never fire
+
+
+@dataclass(frozen=True, eq=False)
+class Trace:
+    """A run of the algorithm for one fleet, as in Tables 1 and 2.
+
+    Attributes:
+        policy: The best policy met.
+        cost: Its cost by Eq. 9, TCU_min.
+        stopped_at: The n at which the run stopped.
+        steps: A row per n: `trips`, `shortest` (T₁), `longest` (T₂), `free_cycle` (Tₙ*), the TCU
+            at these as `free_cost`, `shortest_cost` and `longest_cost`, `cost` (f(n)) and `best`
+            (TCU_min). NaN marks what was not computed.
+
+    """
+
+    policy: Policy
+    cost: float
+    stopped_at: int
+    steps: pd.DataFrame
+
+
+@dataclass(frozen=True)
+class Run:
+    """A `Trace` without the expense of a DataFrame."""
+
+    policy: Policy
+    cost: float
+    steps: Steps
+
+
+def smallest_fleet(instance: Instance) -> int:
+    """Return Eq. 20, read as ⌊t·Σβ/p⌋ + 1: the smallest fleet with time to spare."""
+    return math.floor(vehicles_needed(instance) * (1 + HAIR)) + 1
+
+
+def vehicles_needed(instance: Instance) -> float:
+    """Return t·Σβ/p: the vehicles that the demand would keep busy all the time."""
+    return float(utilisation(instance, np.ones(1), float(instance.demand.sum()))[0])
+
+
+def compound_trace(instance: Instance, vehicles: int) -> Trace:
+    """Run Steps 1–12 for one fleet. If the multiples change, the steps are the best pass's."""
+    require_valid(vehicles=vehicles)
+    run = run_compound(instance, int(vehicles))
+    if run is None:
+        raise InputError(
+            f"A fleet of {vehicles} finishes no order in time, up to {MOST_TRIPS_SCANNED:,} trips. "
+            f"Eq. 20 asks for at least {smallest_fleet(instance)} vehicles."
+        )
+    steps = pd.DataFrame(run.steps).astype({"trips": int})
+    return Trace(run.policy, run.cost, len(steps), steps)
+
+
+def compound_step(instance: Instance, vehicles: int, trips: int) -> dict[str, float]:
+    """Return the row of a `Trace` for any n, with all multiples 1 and without `best`."""
+    require_valid(vehicles=vehicles, trips=trips)
+    steps = _steps(_pattern(instance), vehicles, np.array([trips], dtype=float))
+    return {name: float(column[0]) for name, column in steps.items()} | {"trips": int(trips)}
+
+
+def multiplier_root(a: float, b: float) -> float:
+    """Return the positive root of m³ − a·m² − b, which Eq. 14 implies in place of Eqs. 18–19."""
+    if not (0 <= a < math.inf and 0 <= b < math.inf):
+        raise InputError(f"a and b must be finite and not negative, but they are {a} and {b}.")
+    # Cardano's formula. The two cube roots multiply to a²/9, which spares us a subtraction.
+    larger = math.cbrt(a**3 / 27 + b / 2 + math.sqrt(a**3 * b / 27 + b**2 / 4))
+    return a / 3 + larger + a**2 / (9 * larger) if larger else 0.0
+
+
+def unrounded_multiples(instance: Instance, vehicles: int, trips: int) -> Floats:
+    """Return the multiples that Steps 8 and 12 propose after a pass with all multiples 1."""
+    require_valid(vehicles=vehicles, trips=trips)
+    return _proposed_multiples(_pattern(instance), vehicles, trips)
+
+
+def run_compound(instance: Instance, vehicles: int) -> Run | None:
+    """Choose n and the multiples in turn, until the multiples repeat. Return the best pass."""
+    most = instance.settings.max_multiple or 10**9
+    pattern = _pattern(instance)
+    runs: dict[Multiples, Run] = {}
+    while pattern.multiples not in runs and (run := _scan_trips(pattern, vehicles)):
+        runs[pattern.multiples] = run
+        proposed = _proposed_multiples(pattern, vehicles, run.policy.trips)
+        pattern = PaperPattern(instance, tuple(min(max(round(m), 1), most) for m in proposed))
+    return min(runs.values(), key=lambda run: run.cost, default=None)
+
+
+def _pattern(instance: Instance) -> PaperPattern:
+    if not mean_charge(instance):
+        raise InputError("The compound algorithm needs a holding cost: Eq. 11 divides by it.")
+    return PaperPattern(instance, (1,) * len(instance.items))  # Step 2
+
+
+def _proposed_multiples(pattern: PaperPattern, vehicles: int, trips: int) -> Floats:
+    instance = pattern.instance
+    curve = pattern.curve(np.array([vehicles], dtype=float), np.array([[trips]], dtype=float))
+    cycle = float(curve.free_cycle()[0])
+    if not cycle:  # nothing is paid per order, so no item gains by waiting
+        return np.zeros(len(instance.items))
+    # Eqs. 16–17 are much shorter in terms of Eq. 11's Tₙ*.
+    a = trips // vehicles * instance.settings.trip_time / cycle
+    each_b = instance.order_cost / (instance.demand * mean_charge(instance) * cycle**2)
+    return np.array([multiplier_root(a, b) for b in each_b.tolist()])
+
+
+def _scan_trips(pattern: PaperPattern, vehicles: int) -> Run | None:
+    """Follow Steps 3–11: raise n until Theorem 2 says that no larger n can win."""
+    if utilisation(pattern.instance, np.array([float(vehicles)]), pattern.peak)[0] > 1 + HAIR:
+        return None  # Step 1
+    count = _FIRST_LOOK
+    while True:
+        steps = _steps(pattern, vehicles, np.arange(1.0, count + 1))
+        best = np.fmin.accumulate(steps["cost"])
+        hopeless = steps["free_cost"] >= np.append(np.nan, best[:-1])  # Step 11
+        free = steps["free_cycle"]
+        stops = hopeless | ((steps["shortest"] <= free) & (free <= steps["longest"]))  # Step 6
+        if stops.any() or count >= MOST_TRIPS_SCANNED:
+            break
+        count *= 4
+
+    last = int(stops.argmax()) if stops.any() else count - 1
+    steps = {name: column[: last + 1] for name, column in (steps | {"best": best}).items()}
+    if hopeless[last]:
+        for name in ("shortest_cost", "longest_cost", "cost", "best"):
+            steps[name][last] = np.nan
+    if np.isnan(steps["cost"]).all():
+        return None
+    row = int(np.nanargmin(steps["cost"]))
+    cycle = min(max(steps["free_cycle"][row], steps["shortest"][row]), steps["longest"][row])
+    policy = Policy(vehicles, row + 1, float(cycle), pattern.multiples)
+    return Run(policy, float(steps["cost"][row]), steps)
+
+
+def _steps(pattern: PaperPattern, vehicles: int, trips: Floats) -> Steps:
+    instance = pattern.instance
+    capacity, bought = instance.vehicle.vehicle_capacity, purchases(instance)
+    curve = pattern.curve(np.full_like(trips, vehicles), trips[:, None])
+    # T₁ puts one unit on the last trip, which presumes that a vehicle holds at least one.
+    opening = ((trips - 1) * capacity + min(capacity, 1)) / pattern.peak
+    shortest = np.maximum(opening, instance.settings.trip_time * np.ceil(trips / vehicles))
+    longest = trips * capacity / pattern.peak
+    feasible = shortest <= longest * (1 + 2 * HAIR)  # Step 4
+
+    def priced(cycle: Floats) -> Floats:
+        return np.where(feasible, curve(cycle) + bought, np.nan)
+
+    return {
+        "trips": trips,
+        "shortest": shortest,
+        "longest": longest,
+        "free_cycle": curve.free_cycle(),
+        "free_cost": 2 * np.sqrt(curve.falling * curve.rising) + curve.level + bought,  # Eq. 12
+        "shortest_cost": priced(shortest),
+        "longest_cost": priced(longest),
+        "cost": priced(curve.best_cycle(shortest, longest)),
+    }

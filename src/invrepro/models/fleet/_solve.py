@@ -1,0 +1,218 @@
+"""One way in to both methods, and one way out: through the checker."""
+
+import math
+import time
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from invrepro._arrays import Floats
+from invrepro._errors import InputError
+from invrepro._result import OPTIMALITY_GAP, Result, Row, certify
+from invrepro.models._options import start
+from invrepro.models.fleet._check import check
+from invrepro.models.fleet._compound import (
+    MOST_TRIPS_SCANNED,
+    Run,
+    run_compound,
+    smallest_fleet,
+    vehicles_needed,
+)
+from invrepro.models.fleet._cost import purchases
+from invrepro.models.fleet._cycle import Found, best_cycle
+from invrepro.models.fleet._exact import best_policy, pattern_of
+from invrepro.models.fleet._instance import HAIR, Instance, Policy, multiples_of
+
+METHODS = ("exact", "compound")
+
+
+def solve(
+    instance: Instance, method: str = "exact", *, seed: int = 0, time_limit: float | None = None
+) -> Result[Policy]:
+    """Minimise the total cost per period, TCU (Eqs. 1–4), under the instance's costing.
+
+    With a `vehicle_types` table, this is the plan of the cheapest type.
+
+    Args:
+        instance: From `load`.
+        method: One of `METHODS`. `exact` tries every fleet that Eq. 8 allows, and reports `optimal`
+            where its bound proves it. `compound` is the paper's method, and borrows that bound.
+        seed: Unused, as neither method is random.
+        time_limit: Seconds after which to return the best plan so far.
+
+    """
+    deadline = start(method, METHODS, seed, time_limit)
+    if not instance.vehicle_types:
+        return _solve_one(instance, method, deadline)
+    results = _by_vehicle_type(instance, method, deadline)
+    name, best = next(iter(results.items()))
+    if best.policy is None:
+        return replace(best, message=" ".join(f"{n}: {r.message}" for n, r in results.items()))
+    ranking = "; ".join(
+        f"{n}, {r.status if r.cost is None else f'{r.cost:,.2f}'}" for n, r in results.items()
+    )
+    policy = replace(best.policy, vehicle_type=name)
+    assert best.cost is not None
+    return certify(
+        policy,
+        best.plan,
+        check(instance, policy),
+        solver_cost=best.cost,
+        bound=min(result.bound for result in results.values() if result.bound is not None),
+        proves=best.status == "optimal",
+        message=f"Use vehicle type {name}. {best.message} The types, cheapest first: {ranking}.",
+    )
+
+
+def rank_vehicle_types(instance: Instance, method: str = "exact") -> pd.DataFrame:
+    """Return what each vehicle type costs if it serves the whole demand, cheapest first."""
+    deadline = start(method, METHODS, 0, None)
+    if not instance.vehicle_types:
+        raise InputError("The instance has no vehicle_types table to rank.")
+    rows = [
+        {"vehicle_type": name, "status": result.status, "cost": result.cost}
+        | {field: getattr(result.policy, field, None) for field in ("vehicles", "trips", "cycle")}
+        for name, result in _by_vehicle_type(instance, method, deadline).items()
+    ]
+    kinds = {"cost": "float64", "vehicles": "Int64", "trips": "Int64", "cycle": "float64"}
+    return pd.DataFrame(rows).astype(kinds)
+
+
+def _by_vehicle_type(instance: Instance, method: str, deadline: float) -> dict[str, Result[Policy]]:
+    """Solve for each type, in an equal share of the time left. The cheapest comes first."""
+    results = {}
+    for done, row in enumerate(instance.vehicle_types):
+        now = time.monotonic()
+        until = now + (deadline - now) / (len(instance.vehicle_types) - done)
+        name = row.vehicle_type
+        results[name] = _solve_one(instance.with_vehicle(name), method, until)
+
+    def merit(name: str) -> tuple[bool, bool, float]:
+        result = results[name]
+        return result.cost is None, result.status == "infeasible", result.cost or 0
+
+    return {name: results[name] for name in sorted(results, key=merit)}
+
+
+def _solve_one(instance: Instance, method: str, deadline: float) -> Result[Policy]:
+    settings, bought = instance.settings, purchases(instance)
+    fewest = max(math.ceil(vehicles_needed(instance) / (1 + HAIR)), 1)  # Eq. 8
+    largest = settings.vehicles or settings.max_vehicles
+    if largest < fewest:
+        return Result(status="infeasible", message=_cannot_keep_up(instance, fewest, largest))
+    fleets = np.arange(settings.vehicles or fewest, largest + 1, dtype=float)
+
+    if method == "exact":
+        found = best_policy(instance, fleets, deadline)
+        endless = _why_no_optimum(instance, fleets, found, deadline)
+        note = endless or _how_far_proven(found, bought)
+    else:
+        found, note = _compound(instance, fleets, deadline)
+        endless = ""
+    if found.policy is None:
+        return Result(status="unknown", bound=bought, message="No plan was found in the search.")
+    return certify(
+        found.policy,
+        _plan(instance, found.policy),
+        check(instance, found.policy),
+        solver_cost=bought + found.cost,
+        bound=bought + found.bound,
+        proves=method == "exact" and not endless,
+        message=f"{_describe(found.policy)} {note}".strip(),
+    )
+
+
+def _compound(instance: Instance, fleets: Floats, deadline: float) -> tuple[Found, str]:
+    """Run the paper's algorithm from Eq. 20's fleet upwards, and price the winner afresh."""
+    best: Run | None = None
+    for vehicles in fleets[fleets >= min(smallest_fleet(instance), fleets[-1])]:
+        run = run_compound(instance, int(vehicles))
+        if run is not None and (best is None or run.cost < best.cost):
+            best = run
+        if best is not None and time.monotonic() >= deadline:
+            break
+    if best is None:
+        return Found(None, math.inf, 0), ""
+    policy, cycle = best.policy, np.array([best.policy.cycle])
+    pattern = pattern_of(instance, multiples_of(instance, policy))
+    curve = pattern.curve(np.array([float(policy.vehicles)]), pattern.trips_at(cycle))
+    found = Found(policy, float(curve(cycle)[0]), best_policy(instance, fleets, deadline).bound)
+    last = best.steps["trips"].size
+    ending = "had to be cut off" if last == MOST_TRIPS_SCANNED else "stopped"
+    return found, f"For this fleet the algorithm {ending} at n = {last}."
+
+
+def _cannot_keep_up(instance: Instance, fewest: int, largest: int) -> str:
+    setting = "vehicles" if instance.settings.vehicles else "max_vehicles"
+    carried = largest * instance.vehicle.vehicle_capacity / instance.settings.trip_time
+    message = (
+        f"A fleet of {largest} carries at most {carried:g} units a period, and the demand is "
+        f"{instance.demand.sum():g}. The smallest fleet that can keep up is {fewest}"
+    )
+    if fewest < smallest_fleet(instance):
+        message += f", or {fewest + 1} with time to spare"
+    return f"{message}. Raise {setting}."
+
+
+def _why_no_optimum(instance: Instance, fleets: Floats, found: Found, deadline: float) -> str:
+    """Explain it if longer and longer cycles keep getting cheaper. Otherwise return nothing."""
+    if found.policy is None or found.bound >= found.cost:
+        return ""
+    if not instance.settings.interest_rate * instance.unit_cost.max():
+        return "Stock is free to hold, so longer cycles only get cheaper, and none is the best."
+    if fleets[0] >= smallest_fleet(instance):
+        return ""
+    together = pattern_of(instance, (1,) * len(instance.items))
+    limit = best_cycle(together, fleets[:1], found.cost, deadline).bound
+    if limit >= found.cost:
+        return ""
+    bought = purchases(instance)
+    message = (
+        f"A fleet of {fleets[0]:.0f} only just keeps up: it never rests, so no stock builds up. "
+        f"Its cost keeps falling as the cycle grows, towards about {bought + limit:,.2f}, "
+        "so no optimum need exist."
+    )
+    rested = best_policy(instance, fleets[1:], deadline)
+    if rested.policy is not None and rested.policy != found.policy:
+        message += (
+            f" The best plan found with time to spare (Eq. 20) has vehicles = "
+            f"{rested.policy.vehicles} and costs {bought + rested.cost:,.2f}."
+        )
+    return message
+
+
+def _how_far_proven(found: Found, bought: float) -> str:
+    if found.cost - found.bound <= OPTIMALITY_GAP * (bought + found.cost):
+        return ""
+    return (
+        "Not every other plan could be ruled out, but none saves more than "
+        f"{found.cost - found.bound:,.4g} a period. A small max_multiple makes a proof easier."
+    )
+
+
+def _describe(policy: Policy) -> str:
+    stages = math.ceil(policy.trips / policy.vehicles)
+    return (
+        f"The cycle is {policy.cycle:.6g} periods and the fleet is {policy.vehicles}. The fullest "
+        f"order takes {_counted(policy.trips, 'trip')} in {_counted(stages, 'stage')}."
+    )
+
+
+def _counted(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def _plan(instance: Instance, policy: Policy) -> list[Row]:
+    return [
+        {
+            "item": item.item,
+            "multiple": multiple,
+            "order_interval": multiple * policy.cycle,
+            "order_quantity": multiple * policy.cycle * item.demand,
+            "cycle": policy.cycle,
+            "vehicles": policy.vehicles,
+            "trips": policy.trips,
+        }
+        for item, multiple in zip(instance.items, multiples_of(instance, policy), strict=True)
+    ]
