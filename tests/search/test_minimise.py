@@ -71,3 +71,38 @@ def test_bad_input():
         run(np.sum, search.Aquila())
     with pytest.raises(InputError, match="no lower bound may exceed"):
         search.Problem(sphere, [1], [0])
+
+
+@pytest.mark.parametrize(
+    ("lower", "upper"), [([], []), ([0], [1, 2]), (0, 1), ([0], [np.inf]), (["low"], [1])]
+)
+def test_bad_bounds(lower, upper):
+    with pytest.raises(InputError):
+        search.Problem(sphere, lower, upper)
+
+
+def test_an_objective_may_not_return_nan():
+    with pytest.raises(InputError, match="no NaN"):
+        run(lambda points: sphere(points) * np.nan, search.RandomSearch())
+
+
+@pytest.mark.parametrize(
+    ("method", "centred", "shifted"),
+    [
+        (search.GeneticAlgorithm(), (0, 1e-6), (0, 1e-6)),
+        (search.ParticleSwarm(), (0, 1e-9), (0, 1e-9)),
+        (search.WaterWhale(), (0, 1e-12), (0, 1e-5)),
+        # Aquila is drawn to the origin. Away from it, the printed one is no better than chance.
+        (search.Aquila(), (0, 1e-50), (1e-4, 0.1)),
+        (search.Aquila(rules="printed"), (0, 1e-4), (0.3, 10)),
+        (search.RandomSearch(), (0.3, 10), (0.3, 10)),
+    ],
+)
+def test_what_each_method_reaches_on_a_sphere_in_five_dimensions(method, centred, shifted):
+    for centre, (low, high) in [(0, centred), ([1.5, -2.5, 3, -1, 0.5], shifted)]:
+        problem = search.Problem(lambda x, c=centre: ((x - c) ** 2).sum(axis=1), [-5] * 5, [5] * 5)
+        outcomes = [
+            search.minimise(problem, method, agents=40, iterations=200, seed=seed)
+            for seed in range(3)
+        ]
+        assert low <= np.median([outcome.value for outcome in outcomes]) <= high

@@ -30,8 +30,11 @@ class Problem:
         self, objective: Callable[[Floats], Floats], lower: ArrayLike, upper: ArrayLike
     ) -> None:
         self.objective = objective
-        self.lower: Floats = np.array(lower, dtype=float)
-        self.upper: Floats = np.array(upper, dtype=float)
+        try:
+            self.lower: Floats = np.array(lower, dtype=float)
+            self.upper: Floats = np.array(upper, dtype=float)
+        except (TypeError, ValueError) as error:
+            raise InputError("The bounds must be two lists of numbers.") from error
         if self.lower.ndim != 1 or self.lower.shape != self.upper.shape or not self.lower.size:
             raise InputError("Give one lower and one upper bound for each dimension.")
         if not (np.isfinite([self.lower, self.upper]).all() and (self.lower <= self.upper).all()):

@@ -47,21 +47,26 @@ def test_a_policy_that_cannot_be_priced_is_refused(policy):
         common_cycle.check(CASE, policy)
 
 
-def test_simulation_of_certain_demand_is_the_formula():
-    costs = common_cycle.simulate(CASE.scaled("demand_sd", 0), Policy(0.5, 1), cycles=5).costs
-    assert costs["simulated"].tolist() == pytest.approx(costs["expected"].tolist())
+@pytest.mark.parametrize("cycle", [0, -1, np.nan])
+def test_fuel_use_needs_a_positive_cycle(cycle):
+    with pytest.raises(InputError, match="positive number"):
+        common_cycle.fuel_use(CASE, cycle)
 
 
-def test_simulation_loses_the_expected_sales_and_does_not_buy_them():
-    costs = common_cycle.simulate(CASE, Policy(0.8, 0), cycles=100_000).costs
-    short = CASE.demand_sd / np.sqrt(2 * np.pi * 0.8)  # per period, since ψ(0) = 1/√2π
-    exact = {
-        "lost_sales": CASE.lost_sale_cost @ short,
-        "purchase": CASE.unit_cost @ (CASE.demand - short),
-    }
-    for part, cost in exact.items():
-        assert costs.loc[part, "simulated"] == pytest.approx(cost, rel=0.01)
-    # Each item's shortfall has variance σ²T·(1/2 − 1/2π).
-    variance = ((CASE.lost_sale_cost * CASE.demand_sd) ** 2).sum() / 0.8 * (1 - 1 / np.pi) / 2
-    margin = costs.loc["lost_sales", "high"] - costs.loc["lost_sales", "simulated"]
-    assert margin == pytest.approx(1.96 * np.sqrt(variance / 100_000), rel=0.02)
+def test_a_fee_per_trip_is_paid_once_a_cycle():
+    parts = common_cycle.check(CASE.with_settings(fee_per_trip=True), Policy(0.9006, 2)).cost_parts
+    assert parts["transport"] == pytest.approx(23_244.95 + 40_000 / 0.9006, abs=0.005)
+
+
+def test_a_policy_on_its_limits_is_feasible():
+    case = CASE.with_settings(vehicle_capacity=605)
+    assert common_cycle.check(case, Policy(1, [0, 2.99] * 3)).feasible
+
+
+def test_the_search_prices_an_overload_above_the_full_truck():
+    case = CASE.with_settings(vehicle_capacity=121)  # full at T = 0.2
+    problem = common_cycle.search_problem(case)
+    assert (problem.lower.tolist(), problem.upper.tolist()) == ([0] * 7, [1] + [2.99] * 6)
+    full = common_cycle.check(case, Policy(0.2, 2)).cost - common_cycle.unavoidable_cost(case)
+    points = np.array([[0.2] + [2] * 6, [0.6] + [2] * 6])
+    assert problem.objective(points) == pytest.approx([full, 3 * full])

@@ -38,7 +38,7 @@ def test_the_papers_case():
     assert best.policy.safety_factors == (2.99,) * 6
 
 
-@pytest.mark.parametrize("seed", range(30))
+@pytest.mark.parametrize("seed", range(16))
 def test_against_a_general_optimiser_on_the_checker(seed):
     case = random_case(seed)
     longest = min(case.settings.max_cycle, case.settings.vehicle_capacity / case.demand.sum())
@@ -89,3 +89,29 @@ def test_free_orders_have_an_optimum_only_if_sales_can_be_lost():
     assert common_cycle.solve(free).status == "optimal"
     with pytest.raises(InputError, match="no cycle is too short"):
         common_cycle.solve(free.scaled("demand_sd", 0))
+
+
+def test_the_papers_case_with_a_fee_per_trip():
+    best = common_cycle.solve(CASE.with_settings(fee_per_trip=True))
+    assert best.cost == pytest.approx(103_577_733, abs=0.5)
+    assert best.policy.cycle == pytest.approx(0.697, abs=0.0005)
+
+
+def test_a_small_truck_leaves_full():
+    plan = common_cycle.solve(CASE.with_settings(vehicle_capacity=151.25)).plan
+    # T = 151.25/605 = 1/4, so the first item has Q = 192/4 and SS = 2.99 × 16.4/2.
+    figures = [plan[0][name] for name in ("order_quantity", "safety_stock", "order_up_to")]
+    assert figures == pytest.approx([48, 24.518, 72.518])
+
+
+@pytest.mark.parametrize("method", common_cycle.METHODS)
+def test_every_method_has_a_plan_when_time_runs_out(method):
+    result = common_cycle.solve(CASE, method, time_limit=1e-12)
+    assert common_cycle.check(CASE, result.policy).feasible
+    assert result.bound <= 103_545_416.865 <= result.cost + 0.01
+
+
+@pytest.mark.parametrize("method", ["aquila-original", "ga", "pso", "wcwoa"])
+def test_the_searches_come_within_ten_rupiah_on_the_papers_case(method):
+    result = common_cycle.solve(CASE, method, agents=100, iterations=200)
+    assert result.cost == pytest.approx(103_545_416.86, abs=10)

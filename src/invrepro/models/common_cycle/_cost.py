@@ -11,6 +11,7 @@ import numpy as np
 from scipy.special import ndtr, ndtri
 
 from invrepro._arrays import Floats
+from invrepro._errors import InputError
 from invrepro.models.common_cycle._instance import Instance
 
 
@@ -32,6 +33,8 @@ def _load_litres(instance: Instance) -> float:
 
 def fuel_use(instance: Instance, cycle: float) -> float:
     """Return the litres burnt per period: the part of Eq. 4 that β multiplies."""
+    if not 0 < cycle < math.inf:
+        raise InputError(f"The cycle must be a positive number, not {cycle}.")
     return _empty_trip_litres(instance) / cycle + _load_litres(instance)
 
 

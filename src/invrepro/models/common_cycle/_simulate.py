@@ -54,14 +54,15 @@ def simulate(
     factors = factors_of(instance, policy)
     if (factors < 0).any():
         raise InputError("A negative safety factor cannot be simulated.")
-    mean, spread = instance.demand * policy.cycle, instance.demand_sd * math.sqrt(policy.cycle)
+    cycle = float(policy.cycle)
+    mean, spread = instance.demand * cycle, instance.demand_sd * math.sqrt(cycle)
     opening = mean + factors * spread
     rng = np.random.default_rng(options.seed)
     block = max(_DRAWS_AT_ONCE // mean.size, 1)
     blocks, overloaded, negative = [], 0, 0
     for done in range(0, options.cycles, block):
         demand = rng.normal(mean, spread, (min(block, options.cycles - done), mean.size))
-        blocks.append(_cycle_costs(instance, policy.cycle, opening, demand))
+        blocks.append(_cycle_costs(instance, cycle, opening, demand))
         loads = np.minimum(demand, opening).sum(axis=1)
         overloaded += int((loads > instance.settings.vehicle_capacity * (1 + 1e-9)).sum())
         negative += int((demand < 0).sum())
