@@ -4,6 +4,7 @@ parts:
   - caption: The papers
     chapters:
       - file: 01_utama_common_cycle
+      - file: 02_raad_fleet
   - caption: Manual
     chapters:
       - file: rerun

@@ -63,3 +63,9 @@ def test_out_writes_the_plan_and_never_overwrites(tmp_path):
     assert invoke("solve", "common-cycle", "--out", path).exit_code == 0
     assert invoke("solve", "common-cycle", "-p", "distance", "80", "--out", path).exit_code == 2
     assert pd.read_csv(path)["cycle"].tolist() == pytest.approx([0.411549] * 6, abs=1e-6)
+
+
+def test_no_plan_exits_with_3(tmp_path):
+    done = invoke("solve", "fleet", "-p", "vehicles", "3", "--json", "--out", tmp_path / "plan.csv")
+    assert (done.exit_code, json.loads(done.stdout)["status"]) == (3, "infeasible")
+    assert not list(tmp_path.iterdir())

@@ -33,8 +33,8 @@ def test_a_decimal_comma_or_a_word_is_not_a_printed_number():
     ("computed", "amended", "verdict", "shown", "note"),
     [
         (1.5, 9.0, "reproduced", "1.500", ""),
-        (2.0, 1.5, "amended", "1.500", "With t = 1. As printed: 2.000."),
-        (2.0, 3.0, "differs", "3.000", "With t = 1. As printed: 2.000."),
+        (2.0, 1.5, "amended", "1.500", "With t = 1. With nothing amended: 2.000."),
+        (2.0, 3.0, "differs", "3.000", "With t = 1. With nothing amended: 2.000."),
         (2.0, None, "differs", "2.000", "With t = 1."),
     ],
 )

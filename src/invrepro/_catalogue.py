@@ -33,12 +33,14 @@ PAPERS = {
     paper.name: paper
     for paper in [
         Paper("utama", "Utama et al. (2023)", "01_utama_common_cycle", tables=3, figures=5),
+        Paper("raad", "Raad (2016)", "02_raad_fleet", tables=4, figures=8),
     ]
 }
 
 # Named, not imported: `invrepro --help` should not wait for SciPy.
 MODELS = {
     "common-cycle": "invrepro.models.common_cycle",
+    "fleet": "invrepro.models.fleet",
 }
 
 

@@ -10,6 +10,7 @@ _ROOT = _PACKAGE / "_bundled" if (_PACKAGE / "_bundled").is_dir() else _PACKAGE.
 BOOK = _ROOT / "book"
 NOTEBOOKS = _ROOT / "notebooks"
 INSTANCES = _ROOT / "data" / "instances"
+AMENDMENTS = _ROOT / "data" / "amendments"
 PUBLISHED = _ROOT / "data" / "published"
 
 

@@ -94,7 +94,8 @@ def statement(
     if amended is None:
         return Claim(exhibit, claim, printed, computed, "differs", note)
     verdict: Verdict = "amended" if amended[1] else "differs"
-    return Claim(exhibit, claim, printed, amended[0], verdict, f"{note} As printed: {computed}.")
+    note += f" With nothing amended: {computed}."
+    return Claim(exhibit, claim, printed, amended[0], verdict, note)
 
 
 def stand_in(

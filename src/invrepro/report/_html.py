@@ -3,12 +3,13 @@
 import html
 import re
 from collections.abc import Callable, Mapping
+from functools import partial
 from numbers import Integral, Real
 from pathlib import Path
 
 import pandas as pd
 
-from invrepro.ledger import VERDICTS
+from invrepro.ledger import VERDICTS, agrees
 
 STYLESHEET = Path(__file__).with_name("invrepro.css")
 Formats = Mapping[str, str] | str
@@ -72,6 +73,21 @@ def table(
         f'<div class="ir-scroll" tabindex="0"><table><thead><tr>{"".join(header)}</tr></thead>'
         f"<tbody>{body}</tbody></table></div></figure>"
     )
+
+
+def paired_table(computed: pd.DataFrame, printed: pd.DataFrame, caption: str, name: str) -> str:
+    """Lay out a table with each printed number under the computed one, and mark disagreements."""
+
+    def cell(column: str, row: int) -> str:
+        ours, theirs = computed[column].iloc[row], printed[column].iloc[row]
+        if pd.isna(ours) or theirs == "-":
+            return _spell(ours, ".3f")
+        spelt = _spell(ours, "," if isinstance(ours, Integral) else ",.3f")
+        kind, sign = ("", "") if agrees(theirs, ours) else (" ir-differs", "≠ ")
+        return f'<div class="ir-cell{kind}">{spelt}<small>{sign}{text(theirs)}</small></div>'
+
+    markup = {column: partial(cell, column) for column in printed.columns}
+    return table(computed, caption, name, markup=markup)
 
 
 def claims_table(rows: pd.DataFrame, caption: str, name: str, link: Callable[[str], str]) -> str:

@@ -60,6 +60,15 @@ class Page:
         bundle = {"text/html": markup, "text/plain": shown.to_string(index=False)}
         _emit(bundle, {"name": name, "csv": to_csv(frame)})
 
+    def beside(
+        self, computed: pd.DataFrame, printed: pd.DataFrame, name: str, caption: str
+    ) -> None:
+        """Show a table cell by cell against the paper's, whose cells are text as printed."""
+        caption += " Under each computed number is the printed one, in italics."
+        markup = _html.paired_table(computed, printed, self._caption(name, caption), name)
+        bundle = {"text/html": markup, "text/plain": computed.to_string(index=False)}
+        _emit(bundle, {"name": name, "csv": to_csv(computed)})
+
     def figure(self, figure: Figure, name: str, caption: str, *, alt: str) -> None:
         """Show a figure. `alt` describes it for those who cannot see it."""
         png = base64.b64encode(_plots.to_png(figure)).decode()

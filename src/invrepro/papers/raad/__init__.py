@@ -1,0 +1,28 @@
+"""Raad (2016): joint replenishment with a fleet of trucks."""
+
+from invrepro.papers.raad import claims, figures, tables
+from invrepro.papers.raad._experiments import (
+    Budget,
+    by_fleet,
+    early_stops,
+    knapsack,
+    sensitivity,
+    vehicle_table,
+)
+from invrepro.papers.raad._printed import amendments, eq_19, example, units_of
+
+__all__ = [
+    "Budget",
+    "amendments",
+    "by_fleet",
+    "claims",
+    "early_stops",
+    "eq_19",
+    "example",
+    "figures",
+    "knapsack",
+    "sensitivity",
+    "tables",
+    "units_of",
+    "vehicle_table",
+]

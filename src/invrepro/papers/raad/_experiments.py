@@ -1,0 +1,165 @@
+"""The chapter's experiments."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import product
+from typing import Annotated, Any, cast
+
+import numpy as np
+import pandas as pd
+import pulp
+from pydantic import Field
+
+from invrepro._errors import InputError
+from invrepro._result import Result
+from invrepro._tables.schema import Count, Record, Seed
+from invrepro.models import fleet
+from invrepro.models.fleet import Instance, Policy
+from invrepro.papers._common import published_table
+from invrepro.papers.raad._printed import example
+from invrepro.report import in_parallel
+
+QUANTITIES = {
+    "vehicles": "Fleet m*",
+    "trips": "Trips n*",
+    "trips_per_vehicle": "Trips per vehicle",
+    "cycle": "Cycle T*",
+    "order_quantity": "Order y*",
+    "cost": "Cost TCU*",
+}
+
+
+class Budget(Record):
+    """The notebook's parameters that are not part of the model."""
+
+    seed: Seed
+    trials: Count
+    points: Annotated[int, Field(ge=3, le=1000)]
+
+
+def _summary(result: Result[Policy]) -> dict[str, Any]:
+    policy = cast(Policy, result.policy)
+    return {
+        "vehicles": policy.vehicles,
+        "trips": policy.trips,
+        "trips_per_vehicle": policy.trips / policy.vehicles,
+        "cycle": policy.cycle,
+        "order_quantity": sum(row["order_quantity"] for row in result.plan),
+        "cost": result.cost,
+        "bound": result.bound,
+        "status": result.status,
+    }
+
+
+def by_fleet(case: Instance) -> pd.DataFrame:
+    """Solve by both methods for each fleet from Eq. 20's on, or for 100 spread over that range."""
+    smallest = fleet.smallest_fleet(case)
+    largest = max(case.settings.max_vehicles, case.settings.vehicles or 0, smallest)
+    sizes = np.unique(np.linspace(smallest, largest, 100).round()).astype(int).tolist()
+    calls = [(case.with_settings(vehicles=size), size) for size in sizes]
+    return pd.DataFrame(in_parallel(_both_methods, calls, "Fleet sizes"))
+
+
+def _both_methods(case: Instance, vehicles: int) -> dict[str, Any]:
+    compound = fleet.check(case, fleet.compound_trace(case, vehicles).policy)
+    return _summary(fleet.solve(case)) | {"compound": compound.cost}
+
+
+def vehicle_table(*, amended: bool = True, method: str = "compound") -> pd.DataFrame:
+    """Recompute Table 4: each vehicle type's best fleet, serving the whole demand."""
+    rows = []
+    for capacity in published_table("raad", "table_4")["vehicle_capacity"]:
+        case = example(f"Example 4, p = {capacity}", amended=amended)
+        rows.append(case.settings.model_dump() | _summary(fleet.solve(case, method)))
+    return pd.DataFrame(rows)
+
+
+def knapsack(costs: Sequence[float], capacities: Sequence[float], required: float) -> list[int]:
+    """Solve Eqs. 21–23: the cheapest whole numbers X of each type with Σ p·X = `required`."""
+    model = pulp.LpProblem("knapsack", pulp.LpMinimize)
+    counts = [model.add_variable(f"X{i}", lowBound=0, cat="Integer") for i in range(len(costs))]
+    model += pulp.lpDot(list(costs), counts)
+    model += pulp.lpDot(list(capacities), counts) == required
+    model.solve(pulp.HiGHS(msg=False, gapRel=0))
+    chosen = [round(count.value() or 0) for count in counts]
+    if model.sol_status != pulp.LpSolutionOptimal or np.dot(chosen, capacities) != required:
+        raise InputError(f"No whole numbers of these vehicles hold exactly {required:g}.")
+    return chosen
+
+
+def early_stops(trials: int, seed: int) -> pd.DataFrame:
+    """Draw variants of Example 2 with cheap trips, and solve each by both methods."""
+    rng, rows = np.random.default_rng(seed), []
+    base = example("Example 2").with_settings(stage_cost=0, max_multiple=1)
+    for _ in range(trials):
+        case = base.with_settings(
+            trip_cost=rng.uniform(0, 2),
+            vehicle_capacity=rng.uniform(25, 200),
+            trip_time=rng.uniform(0.5, 4),
+        )
+        vehicles = fleet.smallest_fleet(case) + int(rng.integers(3))
+        best = cast(float, fleet.solve(case.with_settings(vehicles=vehicles)).cost)
+        excess = fleet.compound_trace(case, vehicles).cost / best - 1
+        rows.append({"excess": excess, "missed": excess > 1e-6})
+    return pd.DataFrame(rows)
+
+
+@dataclass(frozen=True)
+class Study:
+    """An input that a figure varies, and over which multiples of its value."""
+
+    name: str
+    label: str
+    low: float
+    high: float
+    fleets: tuple[str, ...]
+
+
+STUDIES = {
+    # Figure 3's range is a share of all ordering costs, not a multiple.
+    "Figure 3": Study("stage_cost", "stage cost", 0, 1, ("free",)),
+    "Figure 4": Study("demand", "total demand", 0.2, 4, ("fixed",)),
+    "Figure 5": Study("vehicle_capacity", "vehicle capacity", 0.4, 8, ("fixed", "free")),
+    "Figure 6": Study("interest_rate", "interest rate", 0.125, 4, ("free",)),
+    "Figure 7": Study("vehicle_setup_cost", "vehicle set-up cost", 0, 10, ("free",)),
+    "Figure 8": Study("trip_time", "trip time", 0.25, 4, ("fixed",)),
+}
+
+
+def sensitivity(case: Instance, points: int) -> dict[str, pd.DataFrame]:
+    """Run the six studies of Figures 3–8 with the exact solver.
+
+    A `fixed` fleet is the case's best one, and a `free` fleet is chosen anew at each point. Points
+    at which the fleet has no capacity to spare are left out.
+    """
+    sizes = {"fixed": cast(Policy, fleet.solve(case).policy).vehicles, "free": None}
+    labels, calls = [], []
+    for exhibit, study in STUDIES.items():
+        for kind, factor in product(study.fleets, np.linspace(study.low, study.high, points)):
+            varied = _vary(case, study.name, float(factor)).with_settings(vehicles=sizes[kind])
+            if fleet.smallest_fleet(varied) <= (sizes[kind] or case.settings.max_vehicles):
+                value = getattr(varied.settings, study.name, varied.demand.sum())
+                labels.append({"exhibit": exhibit, "fleet": kind, "value": value})
+                calls.append((varied,))
+    solved = in_parallel(_with_spare_capacity, calls, "Sensitivity")
+    table = pd.DataFrame(label | row for label, row in zip(labels, solved, strict=True))
+    return {exhibit: table[table["exhibit"] == exhibit] for exhibit in STUDIES}
+
+
+def _with_spare_capacity(case: Instance) -> dict[str, Any]:
+    """Solve exactly. If a fleet that never rests wins, use the paper's method, which skips it."""
+    row = _summary(fleet.solve(case))
+    if row["vehicles"] >= fleet.smallest_fleet(case):
+        return row | {"endless": False}
+    return _summary(fleet.solve(case, "compound")) | {"endless": True}
+
+
+def _vary(case: Instance, name: str, factor: float) -> Instance:
+    if name != "stage_cost":
+        return case.scaled(name, factor)
+    # The ordering costs keep their sum, and the stage cost takes this share of it.
+    per_order = case.settings.joint_order_cost + case.order_cost.sum()
+    total = per_order + case.settings.stage_cost
+    rest = (1 - factor) * total / per_order if per_order else 0
+    case = case.scaled("order_cost", rest).scaled("joint_order_cost", rest)
+    return case.with_settings(stage_cost=factor * total)

@@ -1,0 +1,57 @@
+"""Our value for each number that the paper prints about an example, under the paper's label."""
+
+from typing import cast
+
+import numpy as np
+
+from invrepro.models import fleet
+from invrepro.models.fleet import Instance, Policy
+from invrepro.papers.raad._printed import stated
+
+_PARTS = ["Ordering", "Purchase", "Trip", "Hire", "Vehicle set-up", "Holding"]
+
+
+def example_1(case: Instance) -> dict[str, float]:
+    """Follow Silver's heuristic, with freight charged by the unit."""
+    rule, freight = fleet.silver(case), float(stated("Example 1")["Freight per unit"])
+    steady = float((case.unit_cost + freight) @ case.demand)
+    values = {
+        "Cycle T": rule.cycle,
+        "Whole order y": rule.quantities.sum(),
+        "Order y1 in the closing text": rule.quantities[0],
+        "Ordering and holding cost": rule.cost,
+        "Purchase and freight cost": steady,
+        "Total cost": rule.cost + steady,
+        "Freight per cycle": freight * rule.quantities.sum(),
+    }
+    for label, column in [
+        ("Ratio of item ", rule.ratios),
+        ("Unrounded m", rule.unrounded),
+        ("Multiple m", rule.multiples),
+        ("Order y", rule.quantities),
+    ]:
+        values |= {
+            f"{label}{item}": value for item, value in enumerate(np.asarray(column).tolist(), 1)
+        }
+    return values
+
+
+def compound(case: Instance) -> dict[str, float]:
+    """Run the compound algorithm."""
+    result = fleet.solve(case, "compound")
+    policy, orders = cast(Policy, result.policy), [row["order_quantity"] for row in result.plan]
+    steps = {n: fleet.compound_step(case, policy.vehicles, n) for n in (5, 15, 17)}
+    return {
+        "Smallest fleet": fleet.smallest_fleet(case),
+        "Stops at n": fleet.compound_trace(case, policy.vehicles).stopped_at,
+        "Trips n": policy.trips,
+        "Vehicles m": policy.vehicles,
+        "Cycle T": policy.cycle,
+        **{f"Order y{item}": order for item, order in enumerate(orders, 1)},
+        "Whole order y": sum(orders),
+        **{f"{part} cost": c for part, c in zip(_PARTS, result.cost_parts.values(), strict=True)},
+        "Total cost": cast(float, result.cost),
+        "Tn* at n = 5 in the text": steps[5]["free_cycle"],
+        "f(15)": steps[15]["cost"],
+        "f(17)": steps[17]["cost"],
+    }

@@ -1,0 +1,119 @@
+"""The chapter's tables, laid out for reading."""
+
+from collections.abc import Mapping, Sequence
+from typing import cast
+
+import numpy as np
+import pandas as pd
+
+from invrepro import ledger
+from invrepro.models import fleet
+from invrepro.models.fleet import Instance, Policy
+from invrepro.papers._common import published_table
+from invrepro.papers.raad import _values
+from invrepro.papers.raad._experiments import knapsack, vehicle_table
+from invrepro.papers.raad._printed import example, stated
+
+__all__ = ["costings", "inputs", "knapsacks", "rate_scan", "steps", "table_3", "table_4", "trace"]
+
+TRACES = {"Table 1": "Example 2", "Table 2": "Example 3"}
+_STEPS = ["n", "T1", "T2", "Tn*", "TCU(Tn*)", "TCU(T1)", "TCU(T2)", "f(n)", "TCUmin"]
+_VEHICLE_COLUMNS = {
+    "vehicle_capacity": "Capacity p",
+    "vehicle_setup_cost": "Set-up v",
+    "trip_cost": "Trip c",
+    "hire_cost": "Hire f",
+    "vehicles": "Fleet m*",
+    "cost": "TCU*",
+}
+
+
+def inputs(case: Instance) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """Return the items and the settings."""
+    items = case.to_frame().set_axis(["Item", "Demand β", "Price s", "Order cost k"], axis=1)
+    settings = pd.DataFrame(case.settings.model_dump().items(), columns=["Setting", "Value"])
+    return items, settings
+
+
+def steps(run: fleet.Trace) -> pd.DataFrame:
+    """Return a run of the compound algorithm under the paper's headings."""
+    return run.steps.set_axis(_STEPS, axis=1)
+
+
+def costings(cases: Mapping[str, Instance]) -> pd.DataFrame:
+    """Price each case's best policy by both costings, and by the area under its stock path."""
+    rows = []
+    for name, case in cases.items():
+        policy = cast(Policy, fleet.solve(case).policy)
+        paper, physical = (
+            fleet.check(case.with_settings(costing=rule), policy) for rule in ("paper", "physical")
+        )
+        path = fleet.stock_path(case, policy).set_index("time")
+        value_held = np.trapezoid(path.to_numpy() @ case.unit_cost, path.index) / path.index[-1]
+        other_parts = physical.cost - physical.cost_parts["holding"]
+        simulated = other_parts + case.settings.interest_rate * value_held
+        rows.append((name, paper.cost, physical.cost, simulated))
+    return pd.DataFrame(rows, columns=["Case", "Paper's costing", "Physical", "Simulated"])
+
+
+def trace(exhibit: str, case: Instance) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """Return Table 1 or 2, computed for a case and as printed."""
+    printed = published_table("raad", exhibit.lower().replace(" ", "_"))
+    vehicles = case.settings.vehicles or fleet.smallest_fleet(case)
+    # Another interest rate can move the stop, so the rows are lined up with the printed ones.
+    computed = steps(fleet.compound_trace(case, vehicles)).reindex(printed.index)
+    return computed, printed.set_axis(_STEPS, axis=1).drop(columns="n")
+
+
+def rate_scan(rates: Sequence[float]) -> pd.DataFrame:
+    """Count, for each interest rate, the cells of Tables 1–2 that agree."""
+    rows = []
+    for rate in rates:
+        cells = []
+        for exhibit, name in TRACES.items():
+            computed, printed = trace(exhibit, example(name).with_settings(interest_rate=rate))
+            for column in printed:
+                pairs = zip(printed[column], computed[column], strict=True)
+                cells += [ledger.agrees(theirs, ours) for theirs, ours in pairs if theirs != "-"]
+        rows.append({"Interest rate r": rate, "Cells that agree": sum(cells), "Of": len(cells)})
+    return pd.DataFrame(rows)
+
+
+def table_3(case: Instance) -> pd.DataFrame:
+    """Return the quantities of Table 3 for any case, with the orders summed."""
+    values = _values.compound(case)
+    labels = [q for q in published_table("raad", "table_3")["quantity"] if "Order y" not in q]
+    return pd.DataFrame({"Quantity": labels, "Value": [values[label] for label in labels]})
+
+
+def table_4(computed: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """Return Table 4, from `vehicle_table` and as printed."""
+    printed = published_table("raad", "table_4").rename(columns=_VEHICLE_COLUMNS)
+    ours = computed[list(_VEHICLE_COLUMNS)].rename(columns=_VEHICLE_COLUMNS)
+    ours = ours.astype(dict.fromkeys(ours.columns[:-1], int))
+    return ours, printed.iloc[:, 2:]
+
+
+def knapsacks() -> pd.DataFrame:
+    """Solve the knapsack with the printed costs, and with ours from either set of inputs."""
+    table, text = published_table("raad", "table_4"), stated("Example 4")
+    capacities, required = table["vehicle_capacity"].astype(int).tolist(), text["Capacity required"]
+    sources = {
+        "Eq. 21 as printed": [text["Cost of type 1 in Eq. 21"], *table["cost"][1:]],
+        "Ours, amended inputs": vehicle_table()["cost"].tolist(),
+        "Ours, printed inputs": vehicle_table(amended=False)["cost"].tolist(),
+    }
+    rows = []
+    for source, values in sources.items():
+        costs = [float(value) for value in values]
+        counts = knapsack(costs, capacities, int(required))
+        rows.append(
+            {
+                "Costs": source,
+                "X": tuple(counts),
+                "Knapsack cost": sum(c * x for c, x in zip(costs, counts, strict=True)),
+                "Times the demand is paid for": sum(counts),
+                "Best single type": min(costs),
+            }
+        )
+    return pd.DataFrame(rows)
