@@ -8,7 +8,9 @@ import pandas as pd
 
 from invrepro._arrays import Floats
 from invrepro._errors import InputError, unknown_name
+from invrepro._tables.reader import Reader
 from invrepro._tables.schema import Record, number_fields
+from invrepro._tables.sheets import Source
 
 
 class NamedItem(Record):
@@ -19,6 +21,17 @@ class NamedItem(Record):
 
 ItemT = TypeVar("ItemT", bound=NamedItem)
 SettingsT = TypeVar("SettingsT", bound=Record)
+
+
+def read_items(
+    source: Source, item: type[ItemT], settings: type[SettingsT], overrides: dict[str, Any]
+) -> tuple[tuple[ItemT, ...], SettingsT]:
+    """Read an instance that has only the tables `items` and `settings`."""
+    reader = Reader(source, ["items", "settings"])
+    items, checked_settings = reader.rows("items", item), reader.settings(settings, overrides)
+    reader.finish()
+    assert checked_settings is not None
+    return items, checked_settings
 
 
 class Column:

@@ -4,11 +4,15 @@
     outcome = minimise(problem, ParticleSwarm(), agents=30, iterations=100, seed=1)
 
 Every method evaluates each agent once at the start and once per iteration, so equal budgets mean
-equal numbers of evaluations.
+equal numbers of evaluations. For two objectives, `find_front` takes a `FrontProblem` and one of
+the multi-objective methods, which hold their own population sizes.
 """
 
 from invrepro.search._aquila import Aquila
+from invrepro.search._front import Front, FrontProblem, find_front
 from invrepro.search._genetic import GeneticAlgorithm
+from invrepro.search._moba import MultiObjectiveBats
+from invrepro.search._mopso import MultiObjectiveSwarm
 from invrepro.search._particle_swarm import ParticleSwarm
 from invrepro.search._random_search import RandomSearch
 from invrepro.search._run import Outcome, Problem, minimise
@@ -16,11 +20,16 @@ from invrepro.search._water_whale import WaterWhale
 
 __all__ = [
     "Aquila",
+    "Front",
+    "FrontProblem",
     "GeneticAlgorithm",
+    "MultiObjectiveBats",
+    "MultiObjectiveSwarm",
     "Outcome",
     "ParticleSwarm",
     "Problem",
     "RandomSearch",
     "WaterWhale",
+    "find_front",
     "minimise",
 ]

@@ -17,19 +17,13 @@ from invrepro._tables.schema import NonNegative, Record, Seed
 Agents = Annotated[int, Field(ge=2, le=10**6)]
 Iterations = Annotated[int, Field(ge=2, le=10**7)]
 Probability = Annotated[float, Field(ge=0, le=1)]
-_MOST_COORDINATES = 5 * 10**7  # agents × dimensions; a method keeps about ten such arrays
+MOST_COORDINATES = 5 * 10**7  # agents × dimensions; a method keeps about ten such arrays
 
 
-class Problem:
-    """A function to minimise between bounds.
+class Box:
+    """The bounds of a search."""
 
-    `objective` takes an array with one point per row, and returns one value per point.
-    """
-
-    def __init__(
-        self, objective: Callable[[Floats], Floats], lower: ArrayLike, upper: ArrayLike
-    ) -> None:
-        self.objective = objective
+    def __init__(self, lower: ArrayLike, upper: ArrayLike) -> None:
         try:
             self.lower: Floats = np.array(lower, dtype=float)
             self.upper: Floats = np.array(upper, dtype=float)
@@ -40,6 +34,23 @@ class Problem:
         if not (np.isfinite([self.lower, self.upper]).all() and (self.lower <= self.upper).all()):
             raise InputError("Bounds must be finite, and no lower bound may exceed its upper one.")
         self.width: Floats = self.upper - self.lower
+
+    def scatter(self, rng: np.random.Generator, count: int) -> Floats:
+        """Draw points uniformly from the box."""
+        return self.lower + rng.random((count, self.width.size)) * self.width
+
+
+class Problem(Box):
+    """A function to minimise between bounds.
+
+    `objective` takes an array with one point per row, and returns one value per point.
+    """
+
+    def __init__(
+        self, objective: Callable[[Floats], Floats], lower: ArrayLike, upper: ArrayLike
+    ) -> None:
+        super().__init__(lower, upper)
+        self.objective = objective
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,8 +77,7 @@ class Run:
 
     def scatter(self, count: int) -> Floats:
         """Draw points uniformly from the box."""
-        problem = self.problem
-        return problem.lower + self.rng.random((count, problem.width.size)) * problem.width
+        return self.problem.scatter(self.rng, count)
 
     def evaluate(self, points: Floats) -> Floats:
         """Pull the points back into the box, in place, and return their values."""
@@ -116,10 +126,10 @@ def minimise(
     A `time_limit`, in seconds, ends the run after the iteration that passes it.
     """
     budget = _Budget.checked(agents=agents, iterations=iterations, seed=seed, time_limit=time_limit)
-    if budget.agents * problem.width.size > _MOST_COORDINATES:
+    if budget.agents * problem.width.size > MOST_COORDINATES:
         raise InputError(
             f"{budget.agents} agents in {problem.width.size} dimensions would not fit in memory. "
-            f"Use at most {_MOST_COORDINATES // problem.width.size} agents."
+            f"Use at most {MOST_COORDINATES // problem.width.size} agents."
         )
     deadline = math.inf if budget.time_limit is None else time.monotonic() + budget.time_limit
     run = Run(problem, budget.agents, budget.iterations, budget.seed)

@@ -10,10 +10,9 @@ from pydantic import Field
 from invrepro._arrays import Floats
 from invrepro._errors import InputError
 from invrepro._paths import example_path
-from invrepro._tables.reader import Reader
 from invrepro._tables.schema import NonNegative, Positive, Record
 from invrepro._tables.sheets import Source
-from invrepro.models._instance import Column, ItemInstance, NamedItem
+from invrepro.models._instance import Column, ItemInstance, NamedItem, read_items
 
 
 class Item(NamedItem):
@@ -93,8 +92,5 @@ def load(source: Source | None = None, /, **settings: Any) -> Instance:
     With no source, this is the paper's case. Keyword arguments override the settings table,
     unless they are None.
     """
-    reader = Reader(example_path("utama") if source is None else source, ["items", "settings"])
-    items, checked_settings = reader.rows("items", Item), reader.settings(Settings, settings)
-    reader.finish()
-    assert checked_settings is not None
-    return Instance(items, checked_settings)
+    source = example_path("utama") if source is None else source
+    return Instance(*read_items(source, Item, Settings, settings))

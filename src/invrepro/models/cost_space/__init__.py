@@ -1,0 +1,27 @@
+"""Cost against storage space, for raw material and work in process (Sarwar et al., 2021).
+
+    case = raw_material.load("my_instance")    # or wip.load; with no path, our stand-in
+    front = solve(case)                        # every efficient trade-off
+    plan = solve(case.with_settings(cost_weight=0.5))
+
+Z1 is the cost per period and Z2 the space. Equation numbers throughout are the paper's.
+"""
+
+from invrepro.models.cost_space import raw_material, wip
+from invrepro.models.cost_space._check import check, objectives
+from invrepro.models.cost_space._instance import Policy
+from invrepro.models.cost_space._solve import METHODS, exact_front, solve, whole_numbers
+from invrepro.models.cost_space._swarms import search_problem
+
+__all__ = [
+    "METHODS",
+    "Policy",
+    "check",
+    "exact_front",
+    "objectives",
+    "raw_material",
+    "search_problem",
+    "solve",
+    "whole_numbers",
+    "wip",
+]

@@ -1,0 +1,185 @@
+"""One way in to every method, and one way out: through the checker."""
+
+import math
+import time
+from dataclasses import replace
+from typing import Annotated, cast
+
+import numpy as np
+import pandas as pd
+from pydantic import Field
+
+from invrepro import search
+from invrepro._errors import InputError
+from invrepro._result import Result, Row, certify
+from invrepro._tables.schema import Record
+from invrepro.models._options import start
+from invrepro.models.cost_space import _exact
+from invrepro.models.cost_space._check import check, objectives
+from invrepro.models.cost_space._form import Form, form_of
+from invrepro.models.cost_space._instance import Instance, Policy, RawMaterial
+from invrepro.models.cost_space._swarms import decode, search_problem
+from invrepro.models.cost_space._whole import roundings
+
+METHODS = ("exact", "mopso", "moba")
+
+
+class _Points(Record):
+    points: Annotated[int, Field(ge=2, le=10_000)]
+
+
+def solve(
+    instance: Instance,
+    method: str = "exact",
+    *,
+    seed: int = 0,
+    time_limit: float | None = None,
+    points: int = 50,
+    iterations: int = 200,
+) -> Result[Policy]:
+    """Return one plan if the instance has a `cost_weight`, and otherwise the front.
+
+    For a front, the plan has a row per point, and the result's cost, bound and policy are those of
+    the cheapest. A point's `cost_weight` is the setting that gives its plan.
+
+    Args:
+        instance: From `raw_material.load` or `wip.load`.
+        method: One of `METHODS`. Only `exact` reports `optimal`; the swarms borrow its bound.
+        seed: For the swarms.
+        time_limit: Seconds after which a swarm returns its best so far.
+        points: The most points on an exact front.
+        iterations: For the swarms.
+
+    """
+    deadline = start(method, METHODS, seed, time_limit)
+    form, weight = form_of(instance), instance.settings.cost_weight
+    if reason := _exact.why_infeasible(form):
+        return Result(status="infeasible", message=reason)
+    if method != "exact":
+        return _by_swarm(instance, form, method, seed, iterations, deadline)
+    if weight is None:
+        return _front(instance, form, _Points.checked(points=points).points)
+
+    result = _certified(instance, form, _exact.optimum(form, weight))
+    if result.policy is None:
+        return result
+    whole = whole_numbers(instance)
+    if whole.policy is None:
+        return replace(
+            result, plan=_plan(instance, result.policy), message=f"{result.message} {whole.message}"
+        )
+    rows = [
+        row | {f"whole_{name}": value for name, value in rounded.items() if name != "item"}
+        for row, rounded in zip(_plan(instance, result.policy), whole.plan, strict=True)
+    ]
+    extra = max(cast(float, whole.cost) - cast(float, result.cost), 0)
+    return replace(result, plan=rows, message=f"{result.message} Whole numbers add {extra:,.4g}.")
+
+
+def exact_front(instance: Instance, points: int = 50) -> pd.DataFrame:
+    """Return the front's `cost_weight`, `z1` and `z2`, whatever weight the instance has."""
+    result = solve(instance.with_settings(cost_weight=None), points=points)
+    if not result.plan:
+        raise InputError(result.message)
+    return result.to_frame()
+
+
+def whole_numbers(instance: Instance) -> Result[Policy]:
+    """Return a checked whole-number plan for the instance's weight, or else for cost alone."""
+    form, weight = form_of(instance), _weight(instance)
+    if reason := _exact.why_infeasible(form):
+        return Result(status="infeasible", message=reason)
+    checked = ((check(instance, policy), policy) for policy in roundings(form, weight))
+    fitting = [(appraisal, policy) for appraisal, policy in checked if appraisal.feasible]
+    if not fitting:
+        return Result(status="unknown", message="No whole-number plan was found within the limits.")
+    appraisal, policy = min(fitting, key=lambda pair: pair[0].cost)
+    return certify(
+        policy,
+        _plan(instance, policy),
+        appraisal,
+        solver_cost=appraisal.cost,
+        bound=_exact.optimum(form, weight).bound,
+        proves=False,
+        message="Rounded from the continuous optimum, which is the bound.",
+    )
+
+
+def _weight(instance: Instance) -> float:
+    return 1 if instance.settings.cost_weight is None else instance.settings.cost_weight
+
+
+def _certified(instance: Instance, form: Form, best: _exact.Optimum) -> Result[Policy]:
+    policy = form.policy(best.lots, best.stocked)
+    appraisal = check(instance, policy)
+    if not appraisal.feasible:
+        return Result(status="unknown", message="The limits leave too little room to find a plan.")
+    cost, space = objectives(instance, policy)
+    # Space is a difference, so rounding error in it is relative to the terms, not the result.
+    noise = 1e-12 * float(form.space @ best.lots)
+    solver_cost = best.weight * best.cost + (1 - best.weight) * best.space
+    if math.isclose(solver_cost, appraisal.cost, abs_tol=noise):
+        solver_cost = appraisal.cost
+    bound = appraisal.cost if abs(best.bound - appraisal.cost) <= noise else best.bound
+    return certify(
+        policy,
+        [],
+        appraisal,
+        solver_cost=solver_cost,
+        bound=bound,
+        proves=True,
+        message=f"The cost Z1 is {cost:,.2f} and the space Z2 is {space:,.2f}.",
+    )
+
+
+def _front(instance: Instance, form: Form, points: int) -> Result[Policy]:
+    optima = _exact.front(form, points)
+    results = [_certified(instance.with_settings(cost_weight=o.weight), form, o) for o in optima]
+    if unsolved := [result for result in results if result.policy is None]:
+        return unsolved[0]
+    proven = all(result.status == "optimal" for result in results)
+    return replace(
+        _certified(instance, form, optima[0]),
+        status="optimal" if proven else "feasible",
+        plan=[{"cost_weight": o.weight, "z1": o.cost, "z2": o.space} for o in optima],
+        message="The front of cost z1 against space z2. The figures above are for its cheapest "
+        "point. Set cost_weight to get a point's plan.",
+    )
+
+
+def _by_swarm(
+    instance: Instance, form: Form, method: str, seed: int, iterations: int, deadline: float
+) -> Result[Policy]:
+    found = search.find_front(
+        search_problem(instance),
+        search.MultiObjectiveSwarm() if method == "mopso" else search.MultiObjectiveBats(),
+        iterations=iterations,
+        seed=seed,
+        time_limit=max(deadline - time.monotonic(), 0) if deadline < math.inf else None,
+    )
+    weight = _weight(instance)
+    bound = _exact.optimum(form, weight).bound
+    if not len(found.values):
+        return Result(status="unknown", bound=bound, message="The swarm met no feasible point.")
+    policies = [form.policy(*decode(form, position)) for position in found.positions]
+    if not all(check(instance, policy).feasible for policy in policies):
+        raise RuntimeError(f"A point of {method}'s front failed its check.")
+    weighted = found.values @ [weight, 1 - weight]
+    policy = policies[weighted.argmin()]
+    rows = [dict(zip(("z1", "z2"), objectives(instance, each), strict=True)) for each in policies]
+    return certify(
+        policy,
+        rows if instance.settings.cost_weight is None else _plan(instance, policy),
+        check(instance, policy),
+        solver_cost=float(weighted.min()),
+        bound=bound,
+        proves=False,
+        message=f"{len(rows)} points from {found.evaluations:,} evaluations.",
+    )
+
+
+def _plan(instance: Instance, policy: Policy) -> list[Row]:
+    plan = {"item": instance.names, "quantity": np.asarray(policy.quantities).tolist()}
+    if isinstance(instance, RawMaterial):
+        plan["shortage"] = np.asarray(policy.shortages).tolist()
+    return [dict(zip(plan, row, strict=True)) for row in zip(*plan.values(), strict=True)]

@@ -1,0 +1,93 @@
+"""The multi-objective bat algorithm (Sarwar et al., 2021, Pseudocode 2)."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from invrepro._arrays import Floats
+from invrepro._tables.schema import Count, NonNegative, Record
+from invrepro.search._front import FrontRun
+from invrepro.search._run import Agents, Probability
+
+_INFEASIBLE = 1e6  # more than any scaled objective, so that a feasible bat always ranks first
+
+
+def fly(velocity: Floats, bats: Floats, best: Floats, frequency: Floats) -> Floats:
+    """Return the velocity of Eq. 28. As printed, it points away from the best position."""
+    return velocity + (bats - best) * frequency
+
+
+def pulse_rate(final: float, growth: float, step: int) -> float:
+    """Return r of Eq. 31."""
+    return final * float(1 - np.exp(-growth * step))
+
+
+class MultiObjectiveBats(Record):
+    """MOBA. Each colony minimises its own random weighted sum, and gives one point of the front.
+
+    The colonies fly side by side. Each objective is first divided by its interquartile range in
+    the starting population, so that the weights do not depend on units.
+
+    Attributes:
+        bats: n, in each colony.
+        loudness: A at the start.
+        pulse_rate: r.
+        colonies: The number of weight vectors, which is how we read the paper's Pop.
+        top_frequency: f_max of Eq. 27; f_min is 0.
+        fading: α of Eq. 30.
+        pulse_growth: γ of Eq. 31.
+        walk: The random walk's longest step at loudness 1, as a share of the box's width.
+
+    """
+
+    bats: Agents = 10
+    loudness: Probability = 0.5
+    pulse_rate: Probability = 0.5
+    colonies: Count = 20
+    top_frequency: NonNegative = 2.0
+    fading: Probability = 0.9
+    pulse_growth: NonNegative = 0.9
+    walk: NonNegative = 0.1
+
+    def _iterate(self, run: FrontRun) -> Iterator[tuple[Floats, Floats]]:
+        rng, shape, colony = run.rng, (self.colonies, self.bats), np.arange(self.colonies)
+        start = run.scatter(self.colonies * self.bats)
+        scores = run.evaluate(start).reshape(*shape, 3)
+        bats = start.reshape(*shape, -1)
+        low, high = np.quantile(scores[..., :2], [0.25, 0.75], axis=(0, 1))
+        spread, weight = np.where(high > low, high - low, 1), rng.random((self.colonies, 1))
+
+        def merit(scores: Floats) -> Floats:
+            first, second = ((scores[..., k] - low[k]) / spread[k] for k in (0, 1))
+            weighted = weight * first + (1 - weight) * second  # Eqs. 35–36
+            return np.where(scores[..., 2] > 0, _INFEASIBLE * (1 + scores[..., 2]), weighted)
+
+        winner = merit(scores).argmin(axis=1)
+        best, best_scores = bats[colony, winner], scores[colony, winner]
+        velocity = np.zeros_like(bats)
+        loudness, pulse = np.full(shape, self.loudness), np.full(shape, self.pulse_rate)
+        yield best, best_scores
+        for step in range(1, run.iterations + 1):
+            frequency = self.top_frequency * rng.random((*shape, 1))  # Eq. 27
+            velocity = fly(velocity, bats, best[:, None], frequency)
+            tried = bats + velocity  # Eq. 29
+            home, walker = np.nonzero(rng.random(shape) > pulse)
+            reach = self.walk * loudness.mean(axis=1, keepdims=True) * run.problem.width
+            tried[home, walker] = best[home] + reach[home] * rng.uniform(
+                -1, 1, (home.size, best.shape[1])
+            )
+            scores = run.evaluate(tried.reshape(-1, best.shape[1])).reshape(*shape, 3)
+
+            merits = merit(scores)
+            gains = merits < merit(best_scores[:, None])
+            accepted = gains & (rng.random(shape) < loudness)
+            bats[accepted] = tried[accepted]
+            loudness[accepted] *= self.fading  # Eq. 30
+            pulse[accepted] = pulse_rate(self.pulse_rate, self.pulse_growth, step)
+            improved = np.flatnonzero(gains.any(axis=1))
+            winner = merits[improved].argmin(axis=1)
+            best[improved], best_scores[improved] = (
+                tried[improved, winner],
+                scores[improved, winner],
+            )
+            yield best, best_scores

@@ -1,0 +1,91 @@
+"""Multi-objective particle swarm optimisation (Sarwar et al., 2021, Pseudocode 1).
+
+The paper gives the moves and the falling inertia. How the archive is thinned, how leaders are
+chosen and how constraints rank points are our choices.
+"""
+
+from collections.abc import Iterator
+
+import numpy as np
+from numpy.typing import NDArray
+
+from invrepro._arrays import Floats, Integers
+from invrepro._tables.schema import NonNegative, Positive, Record
+from invrepro.search._front import FrontRun, unbeaten
+from invrepro.search._genetic import tournament
+from invrepro.search._particle_swarm import steer
+from invrepro.search._run import Agents
+
+
+def beats(first: Floats, second: Floats) -> NDArray[np.bool_]:
+    """Compare rows of scores: the smaller violation wins, and among equals, Pareto dominance."""
+    ahead = second - first
+    dominates = (ahead[:, :2].min(axis=1) >= 0) & (ahead[:, :2].max(axis=1) > 0)
+    return np.where(ahead[:, 2] == 0, dominates, ahead[:, 2] > 0)
+
+
+def distance_along(values: Floats) -> Floats:
+    """Return how far along an ordered front each point is, with both objectives scaled to 1."""
+    span = np.abs(values[-1] - values[0])
+    return (np.abs(values - values[0]) / np.where(span > 0, span, 1)).sum(axis=1)
+
+
+def thin(along: Floats, size: int) -> Integers:
+    """Keep at most `size` points: both ends, and those nearest to even steps between them."""
+    if along.size <= size:
+        return np.arange(along.size)
+    midpoints = (along[:-1] + along[1:]) / 2
+    return np.unique(np.searchsorted(midpoints, np.linspace(0, along[-1], size)))
+
+
+class MultiObjectiveSwarm(Record):
+    """MOPSO. Each particle follows its own best point, and a leader from an archive of the front.
+
+    A leader is the less crowded of two archive members drawn at random. A particle's own best is
+    replaced by a point that beats it, and half the time by one that neither beats nor is beaten.
+
+    Attributes:
+        own_pull: C₁ of Eq. 26.
+        swarm_pull: C₂.
+        particles: Pop.
+        archive: Rep, the most points kept.
+        top_speed: The longest step in any dimension, as a share of the box's width.
+
+    """
+
+    own_pull: NonNegative = 2.0
+    swarm_pull: NonNegative = 2.0
+    particles: Agents = 200
+    archive: Agents = 50
+    top_speed: Positive = 0.2
+
+    def _iterate(self, run: FrontRun) -> Iterator[tuple[Floats, Floats]]:
+        rng = run.rng
+        swarm = run.scatter(self.particles)
+        own_scores = run.evaluate(swarm)
+        own_best, velocity = swarm.copy(), np.zeros_like(swarm)
+        kept, kept_scores = self._keep(swarm, own_scores)
+        limit = self.top_speed * run.problem.width
+        strengths = np.reshape([self.own_pull, self.swarm_pull], (2, 1, 1))
+        yield kept, kept_scores
+        for inertia in np.linspace(0.9, 0.4, run.iterations):
+            along = np.concatenate([[-np.inf], distance_along(kept_scores[:, :2]), [np.inf]])
+            crowding = along[:-2] - along[2:]
+            leaders = kept[tournament(crowding, rng.integers(len(kept), size=(2, self.particles)))]
+            pulls = strengths * rng.random((2, *swarm.shape))
+            velocity = steer(velocity, inertia, own_best - swarm, leaders - swarm, pulls)
+            swarm += np.clip(velocity, -limit, limit, out=velocity)  # Eq. 24
+            scores = run.evaluate(swarm)
+
+            coin = rng.random(self.particles) < 0.5
+            replaced = beats(scores, own_scores) | (coin & ~beats(own_scores, scores))
+            own_best[replaced], own_scores[replaced] = swarm[replaced], scores[replaced]
+            kept, kept_scores = self._keep(
+                np.vstack([kept, swarm]), np.vstack([kept_scores, scores])
+            )
+            yield kept, kept_scores
+
+    def _keep(self, points: Floats, scores: Floats) -> tuple[Floats, Floats]:
+        rows = unbeaten(scores)
+        rows = rows[thin(distance_along(scores[rows, :2]), self.archive)]
+        return points[rows], scores[rows]

@@ -1,0 +1,76 @@
+import numpy as np
+import pandas as pd
+import pytest
+
+from invrepro import InputError
+from invrepro.analysis import comparison, pareto, svr, taguchi
+
+
+def test_ratios_by_hand():
+    assert taguchi.signal_to_noise([[2, 14]]) == pytest.approx([-20])  # mean square 100
+    assert taguchi.signal_to_noise([10, 100], "larger") == pytest.approx([20, 40])
+
+
+def test_a_planted_effect_is_found_on_a_readers_own_design():
+    design = taguchi.l9().set_axis(["oven °C", "B", "C", "D"], axis=1)
+    signal = 10 + design["oven °C"].map({1: 3, 2: 0, 3: 3}).to_numpy()
+    responses = signal[:, None] + [-1, 1]
+    table = taguchi.anova(design, responses)
+    assert taguchi.best_levels(design, responses)["oven °C"] == 2
+    # The factor's sum of squares is 36 on 2 degrees of freedom, and the error's 18 on 9.
+    assert table["F"].tolist() == pytest.approx([9, 0, 0, 0], abs=1e-9)
+    assert table["share"].iloc[0] == pytest.approx(2 / 3)
+    with pytest.raises(InputError, match="Replicate"):
+        taguchi.anova(design, signal)
+
+
+def test_students_sleep_data():
+    """The textbook values for Student (1908)."""
+    first = [0.7, -1.6, -0.2, -1.2, -0.1, 3.4, 3.7, 0.8, 0.0, 2.0]
+    second = [1.9, 0.8, 1.1, 0.1, -0.1, 4.4, 5.5, 1.6, 4.6, 3.4]
+    tests = comparison.compare(first, second)
+    expected = {"anova": 0.07919, "welch": 0.07939, "paired_t": 0.002833, "hedges_g": -0.7970}
+    assert {name: tests[name] for name in expected} == pytest.approx(expected, rel=1e-3)
+    assert tests["wilcoxon"] == pytest.approx(2 / 2**9)  # nine differences, all of one sign
+
+
+def test_metrics_by_hand():
+    exact, front = [[0, 4], [1, 1], [4, 0]], [[0, 4], [3, 3], [4, 0], [5, 5]]
+    # Scaled, the exact front dominates 0.21 + 0.75², and ours 0.21 + 0.25².
+    expected = {"SM": 0, "DM": 32**0.5, "MID": (8 + 18**0.5) / 3, "ER": 1 / 3, "NOS": 3}
+    expected |= {"HV": 0.2725 / 0.7725, "IGD": 0.5**0.5 / 3}
+    assert pareto.metrics(front, exact) == pytest.approx(expected)
+    uneven = pareto.metrics([[0, 4], [1, 3], [4, 0]], exact)
+    assert uneven["SM"] == pytest.approx(np.std([2, 2, 6], ddof=1))
+
+
+def test_the_right_kernel_wins_and_scores_are_as_defined():
+    table = pd.DataFrame(np.random.default_rng(0).normal(size=(100, 2)), columns=["x", "noise"])
+    scores = svr.scores(svr.cross_validate(table.assign(y=table["x"] ** 2), "y"))
+    assert scores.loc["Quadratic", "R-squared"] > 0.98 > 0.2 > scores.loc["Linear", "R-squared"]
+    by_hand = svr.scores(pd.DataFrame({"actual": [0, 10], "model": [1, 3]}))
+    assert by_hand.loc["model"].tolist() == pytest.approx([5, 0, 25, 4])
+
+
+def test_no_model_sees_the_row_that_it_predicts():
+    table = pd.DataFrame(np.random.default_rng(1).normal(size=(20, 3)), columns=["a", "b", "y"])
+    before = svr.cross_validate(table, "y")
+    table.loc[0, "y"] = 1000
+    assert svr.cross_validate(table, "y").iloc[0, 1:].equals(before.iloc[0, 1:])
+
+
+def test_a_forecast_never_sees_the_future():
+    series = np.random.default_rng(2).normal(size=60)
+    before = svr.forecast(series, season=12)
+    series[45:] += 100
+    after = svr.forecast(series, season=12)
+    assert after.loc[:45].iloc[:, 1:].equals(before.loc[:45].iloc[:, 1:])
+
+
+def test_bad_tables_are_refused():
+    with pytest.raises(InputError, match="row 2"):
+        pareto.metrics([[1, 2], [np.nan, 1]], [[0, 0]])
+    with pytest.raises(InputError, match="9 runs"):
+        taguchi.main_effects(taguchi.l9(), [1, 2])
+    with pytest.raises(InputError, match="Did you mean sales"):
+        svr.cross_validate(pd.DataFrame({"sales": [1]}), "sale")
