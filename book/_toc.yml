@@ -5,6 +5,7 @@ parts:
     chapters:
       - file: 01_utama_common_cycle
       - file: 02_raad_fleet
+      - file: 03_sarwar_cost_space
   - caption: Manual
     chapters:
       - file: rerun

@@ -16,6 +16,7 @@ class Paper:
     chapter: str
     tables: int
     figures: int
+    appendix: tuple[str, ...] = ()
 
     @property
     def notebook(self) -> Path:
@@ -26,7 +27,8 @@ class Paper:
     def exhibits(self) -> list[str]:
         """The names of the paper's tables and figures."""
         counts = {"Table": self.tables, "Figure": self.figures}
-        return [f"{kind} {n}" for kind, count in counts.items() for n in range(1, count + 1)]
+        numbered = [f"{kind} {n}" for kind, count in counts.items() for n in range(1, count + 1)]
+        return [*numbered, *self.appendix]
 
 
 PAPERS = {
@@ -34,6 +36,14 @@ PAPERS = {
     for paper in [
         Paper("utama", "Utama et al. (2023)", "01_utama_common_cycle", tables=3, figures=5),
         Paper("raad", "Raad (2016)", "02_raad_fleet", tables=4, figures=8),
+        Paper(
+            "sarwar",
+            "Sarwar et al. (2021)",
+            "03_sarwar_cost_space",
+            tables=15,
+            figures=16,
+            appendix=("Table C1", "Table C2"),
+        ),
     ]
 }
 
@@ -41,6 +51,8 @@ PAPERS = {
 MODELS = {
     "common-cycle": "invrepro.models.common_cycle",
     "fleet": "invrepro.models.fleet",
+    "raw-material": "invrepro.models.cost_space.raw_material",
+    "wip": "invrepro.models.cost_space.wip",
 }
 
 

@@ -13,7 +13,8 @@ from invrepro.ledger import VERDICTS, agrees
 
 STYLESHEET = Path(__file__).with_name("invrepro.css")
 Formats = Mapping[str, str] | str
-_NUMBER_LIKE = re.compile(r"[-−+]?[\d,.]+%?|–|")
+_SHORT = 12  # characters; a column of such cells is not wrapped
+_NUMBER_LIKE = re.compile(r"[-−+]?[\d,.]+(e[−+]\d+)?%?|–|")
 
 
 def anchor(name: str) -> str:
@@ -59,6 +60,8 @@ def table(
         spec = formats if isinstance(formats, str) else (formats or {}).get(column)
         cells = [_spell(value, spec) for value in values]
         kind = "ir-number" if all(map(_NUMBER_LIKE.fullmatch, cells)) else "ir-text"
+        if max(map(len, cells), default=0) <= _SHORT:
+            kind += " ir-short"
         if markup and column in markup:
             cells = [markup[column](row) for row in range(len(frame))]
         elif column == "Verdict":

@@ -1,0 +1,29 @@
+"""Sarwar, Ahmed and Rahman (2021): cost against space, with two swarms, Taguchi and SVR."""
+
+from invrepro.papers.sarwar import claims, figures, tables
+from invrepro.papers.sarwar._formulas import formulas_against_minima
+from invrepro.papers.sarwar._generate import draw_demand, draw_rows, printed_rows
+from invrepro.papers.sarwar._learning import learn, order_from_forecast
+from invrepro.papers.sarwar._printed import MODEL_NAMES, printed_metrics, printed_runs, table
+from invrepro.papers.sarwar._swarms import Budget, benchmark, confirm, first_fronts, tune
+
+__all__ = [
+    "MODEL_NAMES",
+    "Budget",
+    "benchmark",
+    "claims",
+    "confirm",
+    "draw_demand",
+    "draw_rows",
+    "figures",
+    "first_fronts",
+    "formulas_against_minima",
+    "learn",
+    "order_from_forecast",
+    "printed_metrics",
+    "printed_rows",
+    "printed_runs",
+    "table",
+    "tables",
+    "tune",
+]

@@ -1,0 +1,51 @@
+"""The regression experiments."""
+
+import pandas as pd
+
+from invrepro.analysis import svr
+from invrepro.models.cost_space._instance import RawItem
+from invrepro.papers.sarwar._formulas import eq_a1
+from invrepro.papers.sarwar._generate import LEAKS, TARGETS, draw_rows, printed_rows
+from invrepro.papers.sarwar._swarms import Budget
+from invrepro.report import in_parallel
+
+_SHUFFLES = 20  # with 15 rows, one split says little
+
+
+def learn(budget: Budget) -> dict[tuple[str, str], list[pd.DataFrame]]:
+    """Cross-validate every model for each target and kind of data, once per shuffle."""
+    keys, calls = [], []
+    for target, (_, column) in TARGETS.items():
+        sample = draw_rows(target, budget.sample_rows, budget.seed)
+        for data, rows, shuffles in [
+            ("printed rows", printed_rows(target), _SHUFFLES),
+            ("sample", sample, 1),
+            ("sample, no leak", sample.drop(columns=LEAKS[target]), 1),
+        ]:
+            keys += [(target, data)] * shuffles
+            calls += [(rows, column, 5, budget.seed + shuffle) for shuffle in range(shuffles)]
+    results: dict[tuple[str, str], list[pd.DataFrame]] = {key: [] for key in keys}
+    for key, guesses in zip(keys, in_parallel(svr.cross_validate, calls, "SVR"), strict=True):
+        results[key].append(guesses)
+    return results
+
+
+def median_scores(shuffles: list[pd.DataFrame]) -> pd.DataFrame:
+    """Return each model's scores, as medians over the shuffles."""
+    return pd.concat(map(svr.scores, shuffles)).groupby(level=0, sort=False).median()
+
+
+def order_from_forecast(item: RawItem, forecasts: pd.DataFrame) -> pd.DataFrame:
+    """Turn each model's weekly forecast errors into a shortage level, and that into an order.
+
+    The shortage is the mean amount by which demand exceeds the forecast over one order cycle.
+    """
+    weeks = min(max(round(52 * eq_a1(item, 0) / item.demand), 1), len(forecasts))
+    missed = forecasts.drop(columns="actual").rsub(forecasts["actual"], axis=0)
+    shortage = missed.rolling(weeks).sum().clip(lower=0).mean()
+    columns = {
+        "Weekly RMSE": svr.scores(forecasts)["RMSE"],
+        "Shortage I": shortage,
+        "Order Q": shortage.map(lambda level: eq_a1(item, level)),
+    }
+    return pd.DataFrame(columns).rename_axis("Model").reset_index()

@@ -1,0 +1,68 @@
+"""The paper's tables, and which of them belongs to which model."""
+
+from itertools import product
+
+import pandas as pd
+
+from invrepro.papers._common import published_table
+
+MODEL_NAMES = {"raw-material": "Raw material", "wip": "WIP"}
+METHODS = ("MOPSO", "MOBA")
+PAIRS = list(product(MODEL_NAMES, METHODS))
+METRICS = ("SM", "DM", "MID", "ER", "NOS", "Time")
+LARGER_IS_BETTER = {"DM", "NOS", "HV"}
+Settings = dict[str, float]
+
+
+def exhibit(first: str, model: str) -> str:
+    """Return a model's exhibit, given the raw-material one. The WIP one always follows it."""
+    kind, number = first.split()
+    return f"{kind} {int(number) + list(MODEL_NAMES).index(model)}"
+
+
+def table(name: str) -> pd.DataFrame:
+    """Return a printed table, such as `Table 6`, as text."""
+    return published_table("sarwar", name.lower().replace(" ", "_"))
+
+
+def first_run(model: str, method: str) -> dict[str, str]:
+    """Return the row of Tables 2–5 for a model and a method."""
+    row = table(f"Table {2 + PAIRS.index((model, method))}").iloc[0]
+    return {str(name): value for name, value in row.items()}
+
+
+def levels(model: str, method: str) -> pd.DataFrame:
+    """Return Table 6 or 7: a row per level, 1 to 3, and a column per factor."""
+    rows = table(exhibit("Table 6", model)).groupby("method").get_group(method)
+    return rows.set_index("factor")[["1", "2", "3"]].astype(float).T.set_axis([1, 2, 3])
+
+
+def printed_runs(model: str, method: str) -> tuple[pd.DataFrame, pd.Series]:
+    """Return the design of Table 8 or 9, with its factors named, and one method's costs."""
+    runs = table(exhibit("Table 8", model)).astype(int)
+    return runs[list("ABCD")].set_axis(levels(model, method).columns, axis=1), runs[method]
+
+
+def printed_choice(model: str, method: str) -> tuple[Settings, float]:
+    """Return the settings that Table 10 or 11 calls optimal, and their cost."""
+    rows = table(exhibit("Table 10", model)).groupby("method").get_group(method)
+    settings = dict(zip(rows["factor"], rows["value"].astype(float), strict=True))
+    return settings, settings.pop("cost")
+
+
+def settings_at(model: str, method: str, chosen: pd.Series) -> Settings:
+    """Turn a level for each factor into its value."""
+    values = levels(model, method)
+    return {str(factor): float(values[factor][level]) for factor, level in chosen.items()}
+
+
+def printed_metrics(model: str) -> pd.DataFrame:
+    """Return Table 12 or 13, with a row per method and problem."""
+    wide = table(exhibit("Table 12", model)).astype(float).astype({"problem": int})
+    return pd.concat(
+        pd.DataFrame(
+            {"method": method, "problem": wide["problem"]}
+            | {metric: wide[f"{method} {metric}"] for metric in METRICS}
+        )
+        for method in METHODS
+    )

@@ -1,0 +1,126 @@
+"""The experiments that run the two swarms. Each run has its own seed, so workers do not matter."""
+
+import time
+from collections.abc import Mapping
+from itertools import product
+from typing import Annotated
+
+import numpy as np
+import pandas as pd
+from pydantic import Field
+
+from invrepro import search
+from invrepro._arrays import Floats
+from invrepro._tables.schema import Count, Record
+from invrepro.analysis import pareto, taguchi
+from invrepro.models import cost_space
+from invrepro.models.cost_space._instance import Instance
+from invrepro.papers.sarwar import _printed
+from invrepro.papers.sarwar._generate import draw_case
+from invrepro.papers.sarwar._printed import METHODS, MODEL_NAMES, PAIRS, Settings
+from invrepro.report import in_parallel
+from invrepro.search._run import Iterations
+
+Cases = Mapping[str, Instance]
+Pair = tuple[str, str]
+_FIELDS = {
+    "MOPSO": {"C1": "own_pull", "C2": "swarm_pull", "Pop": "particles", "Rep": "archive"},
+    "MOBA": {"n": "bats", "A": "loudness", "r": "pulse_rate", "Pop": "colonies"},
+}
+_REFERENCE_POINTS = 200
+
+
+class Budget(Record):
+    """The notebook's parameters that are not part of a model."""
+
+    seed: Annotated[int, Field(ge=0, le=10**9)]
+    iterations: Iterations
+    replicates: Annotated[int, Field(ge=2, le=1000)]
+    problems: Annotated[int, Field(ge=2, le=100)]
+    runs: Count
+    sample_rows: Annotated[int, Field(ge=10, le=10_000)]
+
+
+def reference_front(case: Instance) -> Floats:
+    """Return the exact front, finely enough to measure others against."""
+    return cost_space.exact_front(case, _REFERENCE_POINTS)[["z1", "z2"]].to_numpy()
+
+
+def _run(case: Instance, method: str, settings: Settings, iterations: int, seed: int) -> Floats:
+    kind = search.MultiObjectiveSwarm if method == "MOPSO" else search.MultiObjectiveBats
+    swarm = kind.checked(**{_FIELDS[method][name]: value for name, value in settings.items()})
+    problem = cost_space.search_problem(case)
+    return search.find_front(problem, swarm, iterations=iterations, seed=seed).values
+
+
+def _lowest_cost(front: Floats) -> float:
+    return float(front[0, 0]) if len(front) else np.nan
+
+
+def first_fronts(cases: Cases, budget: Budget) -> dict[Pair, Floats]:
+    """Run each method on each model with the settings of Tables 2–5, which Tables 10–11 repeat."""
+    calls = [
+        (
+            cases[model],
+            method,
+            _printed.printed_choice(model, method)[0],
+            budget.iterations,
+            budget.seed,
+        )
+        for model, method in PAIRS
+    ]
+    return dict(zip(PAIRS, in_parallel(_run, calls, "Four fronts"), strict=True))
+
+
+def tune(cases: Cases, budget: Budget) -> dict[Pair, Floats]:
+    """Run the L9 experiment. Each array holds the lowest cost found, by run and replicate."""
+    calls = []
+    for model, method in PAIRS:
+        design = _printed.printed_runs(model, method)[0]
+        for run, replicate in product(range(9), range(budget.replicates)):
+            settings = _printed.settings_at(model, method, design.iloc[run])
+            seed = budget.seed + run * budget.replicates + replicate
+            calls.append((cases[model], method, settings, budget.iterations, seed))
+    costs = [_lowest_cost(front) for front in in_parallel(_run, calls, "Taguchi runs")]
+    return dict(zip(PAIRS, np.reshape(costs, (len(PAIRS), 9, -1)), strict=True))
+
+
+def confirm(cases: Cases, responses: Mapping[Pair, Floats], budget: Budget) -> pd.DataFrame:
+    """Run our best levels, the middle ones and the paper's, on seeds that the tuning never saw."""
+    labels, calls = [], []
+    for model, method in PAIRS:
+        design = _printed.printed_runs(model, method)[0]
+        best = taguchi.best_levels(design, responses[model, method])
+        choices = {
+            "tuned": _printed.settings_at(model, method, best),
+            "middle": _printed.settings_at(model, method, 0 * best + 2),
+            "paper": _printed.printed_choice(model, method)[0],
+        }
+        for (choice, settings), number in product(choices.items(), range(2 * budget.replicates)):
+            seed = budget.seed + 9 * budget.replicates + number
+            labels.append({"model": model, "method": method, "levels": choice})
+            calls.append((cases[model], method, settings, budget.iterations, seed))
+    fronts = in_parallel(_run, calls, "Confirmation runs")
+    runs = pd.DataFrame(labels).assign(cost=[_lowest_cost(front) for front in fronts])
+    cheapest = {model: reference_front(case)[0, 0] for model, case in cases.items()}
+    return runs.assign(excess=runs["cost"] / runs["model"].map(cheapest) - 1)
+
+
+def benchmark(budget: Budget) -> dict[str, pd.DataFrame]:
+    """Average each metric over the runs on each test problem. Problem k has k + 2 items."""
+    entries = list(product(MODEL_NAMES, METHODS, range(1, budget.problems + 1)))
+    means = in_parallel(_measure, [(*entry, budget) for entry in entries], "Test problems")
+    table = pd.DataFrame(entries, columns=["model", "method", "problem"]).join(pd.DataFrame(means))
+    return {model: table[table["model"] == model].drop(columns="model") for model in MODEL_NAMES}
+
+
+def _measure(model: str, method: str, problem: int, budget: Budget) -> pd.Series:
+    case, rows = draw_case(model, problem + 2, seed=problem), []
+    exact = reference_front(case)
+    for seed in range(budget.seed, budget.seed + budget.runs):
+        started = time.process_time()
+        front = _run(case, method, {}, budget.iterations, seed)
+        seconds = time.process_time() - started
+        if len(front):
+            rows.append(pareto.metrics(front, exact) | {"Time": seconds})
+    return pd.DataFrame(rows).mean()[[*_printed.METRICS, "HV", "IGD"]]

@@ -1,0 +1,23 @@
+"""The paper's claims: those that its printed numbers settle, and those rerun on stand-in data."""
+
+from invrepro.papers.sarwar._printed_claims import (
+    formulas,
+    inputs,
+    leaks,
+    levels,
+    p_values,
+    winners,
+)
+from invrepro.papers.sarwar._rerun_claims import conclusions, fronts, regression
+
+__all__ = [
+    "conclusions",
+    "formulas",
+    "fronts",
+    "inputs",
+    "leaks",
+    "levels",
+    "p_values",
+    "regression",
+    "winners",
+]

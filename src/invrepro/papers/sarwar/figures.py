@@ -1,0 +1,114 @@
+"""The chapter's figures. The paper's are redrawn from its captions and prose."""
+
+from collections.abc import Mapping
+
+import pandas as pd
+from matplotlib.figure import Figure
+
+from invrepro._arrays import Floats
+from invrepro.analysis import taguchi
+from invrepro.models.cost_space._instance import Instance
+from invrepro.papers.sarwar import _printed
+from invrepro.papers.sarwar._printed import METHODS, METRICS
+from invrepro.papers.sarwar._swarms import reference_front
+from invrepro.report._plots import BLUE, GREY, VERMILION, panels, plain_numbers
+
+__all__ = ["boxes", "by_problem", "by_record", "forecast", "fronts", "main_effects", "predicted"]
+
+_LOOKS = {"MOPSO": (BLUE, "o"), "MOBA": (VERMILION, "x")}
+_UNITS = {"ER": "share of points", "NOS": "points", "Time": "seconds"}
+
+
+def fronts(case: Instance, found: Mapping[str, Floats]) -> Figure:
+    """Figures 1–4 and 7–8: swarms' fronts over the exact one."""
+    figure, (axes,) = panels(height=2.7)
+    cost, space = reference_front(case).T
+    axes.plot(space, cost, color=GREY, label="Exact front", marker="o" if len(cost) == 1 else "")
+    for method, front in found.items():
+        colour, marker = _LOOKS[method]
+        axes.scatter(front[:, 1], front[:, 0], color=colour, marker=marker, label=method, zorder=3)
+    axes.set(xlabel="Space Z2 (units of space)", ylabel="Cost Z1 (money per year)")
+    axes.xaxis.set_major_formatter(plain_numbers())
+    axes.yaxis.set_major_formatter(plain_numbers())
+    figure.legend(loc="outside right upper")
+    return figure
+
+
+def main_effects(model: str) -> Figure:
+    """Figures 5–6: the mean smaller-is-better ratio by level, with the printed choice crossed."""
+    figure, grid = panels(rows=2, columns=4, height=3.9)
+    for method, row in zip(METHODS, (grid[:4], grid[4:]), strict=True):
+        effects = taguchi.main_effects(*_printed.printed_runs(model, method))
+        values, printed = _printed.levels(model, method), _printed.printed_choice(model, method)[0]
+        for axes, factor in zip(row, effects.columns, strict=True):
+            axes.plot(values[factor], effects[factor], marker="o", label="Mean ratio")
+            height = effects[factor][values[factor] == printed[factor]]
+            axes.scatter(
+                printed[factor], height, 70, VERMILION, marker="x", label="Printed choice", zorder=3
+            )
+            axes.set(xlabel=f"{method}: {factor}", xticks=values[factor])
+            if axes is not row[0]:
+                axes.sharey(row[0])
+                axes.tick_params(labelleft=False)
+        row[0].set_ylabel("S/N ratio (dB)")
+        row[0].autoscale()
+    figure.legend(*grid[0].get_legend_handles_labels(), loc="outside lower center", ncols=2)
+    return figure
+
+
+def boxes(metrics: pd.DataFrame) -> Figure:
+    """Figures 9–10: each metric's spread over the test problems."""
+    figure, grid = panels(rows=2, columns=3, height=3.8)
+    for axes, metric in zip(grid, METRICS, strict=True):
+        samples = [metrics[metric][metrics["method"] == method] for method in METHODS]
+        axes.boxplot(samples, tick_labels=METHODS, widths=0.5, medianprops={"color": VERMILION})
+        axes.set(title=metric, ylabel=_UNITS.get(metric, "objective units"))
+        axes.yaxis.set_major_formatter(plain_numbers())
+    return figure
+
+
+def by_problem(metrics: pd.DataFrame) -> Figure:
+    """Figures 11–12: each metric, problem by problem."""
+    figure, grid = panels(rows=2, columns=3, height=4.1)
+    for axes, metric in zip(grid, METRICS, strict=True):
+        for method, (_, marker) in _LOOKS.items():
+            rows = metrics[metrics["method"] == method]
+            axes.plot(rows["problem"], rows[metric], marker=marker, label=method)
+        axes.set(title=metric, xlabel="Test problem", ylabel=_UNITS.get(metric, "objective units"))
+        axes.set_xticks([1, 4, 7, 10])
+        axes.yaxis.set_major_formatter(plain_numbers())
+    figure.legend(*grid[0].get_legend_handles_labels(), loc="outside lower center", ncols=2)
+    return figure
+
+
+def by_record(predictions: pd.DataFrame, label: str) -> Figure:
+    """Figures 13 and 15: the true and the predicted value of the first 60 records."""
+    figure, (axes,) = panels(height=2.6)
+    rows = predictions.head(60)
+    axes.scatter(rows.index + 1, rows["actual"], color=BLUE, label="True")
+    axes.scatter(rows.index + 1, rows["Quadratic"], color=VERMILION, marker="x", label="Predicted")
+    axes.set(xlabel="Record number", ylabel=label)
+    figure.legend(loc="outside right upper")
+    return figure
+
+
+def predicted(with_leak: pd.DataFrame, without: pd.DataFrame, label: str) -> Figure:
+    """Figures 14 and 16: predicted against true, with and without the column that leaks."""
+    figure, grid = panels(columns=2)
+    titles = "(a) With the leak", "(b) Without it"
+    for axes, rows, title in zip(grid, (with_leak, without), titles, strict=True):
+        ends = rows["actual"].min(), rows["actual"].max()
+        axes.plot(ends, ends, color=GREY)
+        axes.scatter(rows["actual"], rows["Quadratic"], s=8, color=BLUE)
+        axes.set(title=title, xlabel=f"True {label.lower()}", ylabel=f"Predicted {label.lower()}")
+    return figure
+
+
+def forecast(series: Floats, forecasts: pd.DataFrame) -> Figure:
+    """Draw the demand series and the linear preset's one-week forecasts."""
+    figure, (axes,) = panels(height=2.6)
+    axes.plot(series, label="Demand", linewidth=1)
+    axes.plot(forecasts["Linear"], label="Forecast", linewidth=1)
+    axes.set(xlabel="Week", ylabel="Demand (units per week)")
+    figure.legend(loc="outside right upper")
+    return figure
