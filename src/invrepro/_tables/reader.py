@@ -4,11 +4,12 @@ import math
 import warnings
 from collections.abc import Collection, Mapping
 from difflib import get_close_matches
+from itertools import permutations
 from typing import Any
 
 from invrepro._errors import InputError, InputWarning, unknown_name
 from invrepro._tables.numerals import Numerals
-from invrepro._tables.schema import Record, RecordT, number_fields, read_record
+from invrepro._tables.schema import LARGEST, Record, RecordT, number_fields, read_record
 from invrepro._tables.sheets import HEADER_SEARCH_ROWS, Sheet, Source, open_sheets, plain_name
 
 _TOTALS = {"total", "totals", "grand_total", "sum"}
@@ -45,7 +46,7 @@ class Reader:
         cells = (row.get(name) for _, row in rows for name in numeric)
         numerals = Numerals(cells, point_may_group=sheet.point_may_group)
         key = required[0]
-        if _ends_with_totals(rows, required, numerals):
+        if _ends_with_totals(rows, required if required[1:] else list(fields)[:2], numerals):
             rows.pop()
         if not rows:
             self._problems.append(f"{sheet.label}: there are no rows under the header.")
@@ -94,6 +95,40 @@ class Reader:
             unread = tuple(f"{places[name]}:" for name in places.keys() - values.keys())
             self._problems += [line for line in error.problems if not line.startswith(unread)]
             return None
+
+    def square(self, table: str, names: list[str]) -> list[list[float]]:
+        """Read a table with a row and a column for each name. Its diagonal is ignored."""
+        sheet, wanted = self._sheets[table], [name.casefold() for name in names]
+        labels = [[(_as_text(cell) or "").casefold() for cell in row] for row in sheet.rows]
+        start = max(range(len(labels)), key=lambda n: labels[n][:1] == ["site"], default=0)
+        header = labels[start] if labels else []
+        first_column = [row[0] if row and n > start else "" for n, row in enumerate(labels)]
+        problems = [
+            f"{sheet.label}: there must be exactly one {kind} for {name}."
+            for kind, found in [("column", header), ("row", first_column)]
+            for name in names
+            if found.count(name.casefold()) != 1
+        ]
+        if problems:
+            self._problems += problems
+            return []
+        columns, rows = ([found.index(name) for name in wanted] for found in (header, first_column))
+        cells = [[(sheet.rows[r] + [None] * len(header))[c] for c in columns] for r in rows]
+        numerals = Numerals(
+            (c for row in cells for c in row), point_may_group=sheet.point_may_group
+        )
+        values = [[0.0] * len(names) for _ in names]
+        for i, j in permutations(range(len(names)), 2):
+            cell = cells[i][j]
+            try:
+                values[i][j] = numerals.read(cell) if isinstance(cell, str) else float(cell)
+                if not 0 <= values[i][j] <= LARGEST:
+                    raise ValueError(f"it must be at least 0, not {cell}.")
+            except (TypeError, ValueError) as error:
+                fault = "the cell is blank. Fill it in." if cell is None else error
+                place = f"{sheet.label}, row {rows[i] + 1}, column {names[j]}"
+                self._problems.append(f"{place}: {fault}")
+        return values
 
     def finish(self) -> None:
         """Raise an InputError that lists every problem met so far, if there is any."""
@@ -180,7 +215,7 @@ def _ends_with_totals(rows: NumberedRows, required: list[str], numerals: Numeral
     key, first_figure = required[:2]
     if len(rows) < 2 or plain_name(rows[-1][1][key]) not in _TOTALS:
         return False
-    if any(rows[-1][1][name] is None for name in required):
+    if any(rows[-1][1].get(name) is None for name in required):
         return True
     try:
         cells = (row[first_figure] for _, row in rows)

@@ -1,0 +1,174 @@
+"""The proven optimum, by dynamic programming over sets of retailers.
+
+1. Grow every path from the depot that could begin a best tour, whatever the cycle.
+2. For each cycle, find each set's best tour, and its best split into at most one tour a day.
+3. Give each set its best cycle, and find the best split of all retailers among the vehicles.
+
+A set is a whole number whose bit i − 1 is on if it holds retailer i.
+"""
+
+import math
+import time
+
+import numpy as np
+from numba import njit
+
+from invrepro._arrays import Floats, Integers
+from invrepro.models.routing._model import HAIR, LONGEST_TOUR, Model, Routes, hourly, stop_cost
+
+TIME, COST, WEIGHT, SITE, PARENT, SET = range(6)  # the columns of a path
+_MOST_PATHS = 30_000_000
+_SETS_AT_ONCE, _ROOM = 64, 500_000
+
+
+class GaveUpError(Exception):
+    """Time or memory ran out before the proof."""
+
+
+@njit(cache=True, inline="always")
+def _no_worse(
+    model: Model, one: tuple[float, float, float], other: tuple[float, float, float], left: int
+) -> bool:
+    """Say whether path `one` can replace `other`, even if being ahead makes later stops early."""
+    ahead = max(min(other[0], model.opens) - one[0], 0.0)
+    cheaper = one[1] + model.early * left * ahead <= other[1]
+    return one[0] <= other[0] and cheaper and one[2] <= other[2] * (1 + 1e-15)
+
+
+@njit(cache=True)
+def _grow(
+    model: Model, homeward: Floats, paths: Floats, starts: Integers, first: int, last: int
+) -> int:
+    """Add the paths of sets `first` to `last`. Return the first set not done, if room runs out."""
+    count, heaviest = model.demand.size - 1, model.most_weight.max()
+    for visited in range(first, last):
+        end, left = starts[visited], count
+        for bit in range(count):
+            left -= visited >> bit & 1
+        for site in range(1, count + 1):
+            before = visited ^ (1 << (site - 1))
+            if before > visited:
+                continue
+            begin = end
+            for parent in range(starts[before], starts[before + 1]):
+                leg = model.hours[int(paths[parent, SITE]), site]
+                now = paths[parent, TIME] + leg
+                if now + homeward[site] > LONGEST_TOUR:
+                    continue
+                cost = paths[parent, COST] + model.per_hour * leg + stop_cost(model, now)
+                weight = paths[parent, WEIGHT] + model.demand[site] * math.exp(model.decay * now)
+                new, row, useful = (now, cost, weight), begin, weight <= heaviest
+                while useful and row < end:
+                    old = paths[row, TIME], paths[row, COST], paths[row, WEIGHT]
+                    if _no_worse(model, old, new, left):
+                        useful = False
+                    elif _no_worse(model, new, old, left):
+                        end -= 1
+                        for column in range(6):
+                            paths[row, column] = paths[end, column]
+                    else:
+                        row += 1
+                if useful:
+                    if end == len(paths):
+                        return visited
+                    paths[end, TIME], paths[end, COST], paths[end, WEIGHT] = new
+                    paths[end, SITE], paths[end, PARENT], paths[end, SET] = site, parent, visited
+                    end += 1
+        starts[visited + 1] = end
+    return last
+
+
+@njit(cache=True)
+def _best_tours(model: Model, paths: Floats, demand: Floats, days: int) -> tuple[Floats, Integers]:
+    """Return each set's lowest cost as one tour, and the path that gives it."""
+    costs, chosen = np.full(demand.size, np.inf), np.zeros(demand.size, np.int64)
+    for row in range(1, len(paths)):
+        back, weight = model.hours[int(paths[row, SITE]), 0], paths[row, WEIGHT]
+        if weight <= model.most_weight[days] and paths[row, TIME] + back <= LONGEST_TOUR:
+            visited = int(paths[row, SET])
+            cost = paths[row, COST] + model.per_hour * back
+            cost = hourly(model, days, cost, weight, demand[visited])
+            if cost < costs[visited]:
+                costs[visited], chosen[visited] = cost, row
+    return costs, chosen
+
+
+@njit(cache=True)
+def _one_more_part(costs: Floats, so_far: Floats) -> tuple[Floats, Integers]:
+    """Return each set's lowest cost with one more part allowed, and that part."""
+    best, added = so_far.copy(), np.zeros(costs.size, np.int64)
+    for part in range(1, costs.size):
+        if costs[part] == np.inf:
+            continue
+        # The new part holds the lowest retailer, so that each split is met only once.
+        others = rest = (costs.size - 1) & ~part & -(part & -part)
+        while True:
+            if so_far[rest] + costs[part] < best[rest | part]:
+                best[rest | part], added[rest | part] = so_far[rest] + costs[part], part
+            if rest == 0:
+                break
+            rest = (rest - 1) & others
+    return best, added
+
+
+def _split(costs: Floats, most: int) -> tuple[Floats, list[Integers]]:
+    """Return each set's lowest cost in at most `most` parts, and the choices that give it."""
+    best = np.append(0, np.full(costs.size - 1, np.inf))
+    choices: list[Integers] = []
+    while len(choices) < most and (not choices or choices[-1].any()):
+        best, added = _one_more_part(costs, best)
+        choices.append(added)
+    return best, choices
+
+
+def _parts(choices: list[Integers], whole: int) -> list[int]:
+    parts = []
+    for added in reversed(choices):
+        if part := int(added[whole]):
+            parts.append(part)
+            whole ^= part
+    return parts
+
+
+def _all_paths(model: Model, homeward: Floats, deadline: float) -> Floats:
+    sets = 1 << (model.demand.size - 1)
+    paths, starts, done = np.zeros((_ROOM, 6)), np.zeros(sets + 1, np.int64), 1
+    starts[1] = 1  # the empty set has one path, which stands at the depot
+    while done < sets:
+        goal = min(done + _SETS_AT_ONCE, sets)
+        done = _grow(model, homeward, paths, starts, done, goal)
+        if done < goal:
+            paths = np.vstack([paths, np.zeros_like(paths)])
+        if len(paths) > _MOST_PATHS or time.monotonic() > deadline:
+            raise GaveUpError
+    return paths[: starts[sets]]
+
+
+def best_routes(model: Model, homeward: Floats, deadline: float) -> tuple[Routes, float]:
+    """Return the optimal plan and its cost, which is infinite if there is no plan.
+
+    `homeward` is the quickest way back from each site, so that pruning is safe on any distances.
+    """
+    paths, demand = _all_paths(model, homeward, deadline), np.zeros(1)
+    for rate in model.demand[1:]:
+        demand = np.append(demand, demand + rate)
+    by_vehicle, days_of = np.full(demand.size, np.inf), np.zeros(demand.size, np.int64)
+    for days in np.flatnonzero(model.most_weight * HAIR >= model.demand[1:].min()).tolist():
+        if time.monotonic() > deadline:
+            raise GaveUpError
+        best = _split(_best_tours(model, paths, demand, days)[0], days)[0]
+        days_of[best < by_vehicle] = days
+        by_vehicle = np.minimum(by_vehicle, best)
+
+    total, choices = _split(by_vehicle, model.vehicles)
+    routes = []
+    for served in _parts(choices, demand.size - 1):
+        days = int(days_of[served])
+        costs, chosen = _best_tours(model, paths, demand, days)
+        tours = [_sites(paths, chosen[part]) for part in _parts(_split(costs, days)[1], served)]
+        routes.append((days, tours))
+    return routes, float(total[-1])
+
+
+def _sites(paths: Floats, row: int) -> list[int]:
+    return [*_sites(paths, int(paths[row, PARENT])), int(paths[row, SITE])] if row else []

@@ -1,0 +1,126 @@
+"""The model's inputs and its decisions."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Annotated, Any
+
+import numpy as np
+from pydantic import Field
+
+from invrepro._arrays import Floats
+from invrepro._errors import InputError
+from invrepro._paths import example_path
+from invrepro._tables.reader import Reader
+from invrepro._tables.schema import LARGEST, NonNegative, Positive, Record
+from invrepro._tables.sheets import Source
+
+DAY = 24.0
+MOST_RETAILERS = 2000
+Coordinate = Annotated[float, Field(ge=-LARGEST, le=LARGEST)]
+Days = Annotated[int, Field(ge=1, le=3650)]
+Decay = Annotated[float, Field(ge=0, le=1)]
+
+
+class Site(Record):
+    """A row of the `sites` table."""
+
+    site: str
+    demand: NonNegative | None = None  # d, units per hour; only the depot may leave it blank
+    x: Coordinate | None = None  # km
+    y: Coordinate | None = None
+
+
+class Settings(Record):
+    """The `settings` table."""
+
+    vehicles: Annotated[int, Field(ge=1, le=10_000)]
+    vehicle_capacity: Positive  # k, units
+    speed: Positive  # km per hour
+    cost_per_km: NonNegative  # δ
+    holding_cost: NonNegative  # η, per unit and hour
+    handling_cost: NonNegative  # φ, per visit
+    transit_decay: Decay  # θ1, per hour
+    store_decay: Decay  # θ2, per hour
+    spoilage_cost: NonNegative  # γ, per unit
+    window_open: NonNegative  # E, hours after leaving the depot
+    window_close: NonNegative  # L
+    early_penalty: NonNegative  # Pe, per hour
+    late_penalty: NonNegative  # Pl, per hour
+    cycle_days: Days | None = None  # for every vehicle; optimised if absent
+    max_cycle_days: Days = 365
+
+
+@dataclass(frozen=True)
+class Instance:
+    """A case of the model. Make one with `load`. The depot is the first site."""
+
+    sites: tuple[Site, ...]
+    settings: Settings
+    distances: tuple[tuple[float, ...], ...]
+
+    def __post_init__(self) -> None:
+        if self.settings.window_close < self.settings.window_open:
+            raise InputError("Setting window_close: it cannot be before window_open.")
+
+    @property
+    def names(self) -> list[str]:
+        """The sites' names, the depot first."""
+        return [site.site for site in self.sites]
+
+    @property
+    def demand(self) -> Floats:
+        """Each site's demand."""
+        return np.array([site.demand or 0.0 for site in self.sites])
+
+    def with_settings(self, **changes: Any) -> "Instance":
+        """Return a copy with some settings changed."""
+        return replace(self, settings=Settings.checked(**self.settings.model_dump() | changes))
+
+
+@dataclass(frozen=True)
+class Schedule:
+    """One vehicle's cycle, and its tours from day 1 on, each a list of retailers' names."""
+
+    cycle_days: int
+    tours: Sequence[Sequence[str]]
+
+
+@dataclass(frozen=True)
+class Policy:
+    """A schedule for each vehicle that is used."""
+
+    schedules: Sequence[Schedule]
+
+
+def load(source: Source | None = None, /, **settings: Any) -> Instance:
+    """Read an instance from a folder, a workbook or a dictionary of DataFrames.
+
+    With no source, this is the paper's case on our stand-in map. Keyword arguments override the
+    settings table, unless they are None. A `distances` table takes precedence over coordinates.
+    """
+    tables = ["sites", "settings", "distances"]
+    reader = Reader(example_path("widyadana") if source is None else source, tables)
+    rows, checked_settings = reader.rows("sites", Site), reader.settings(Settings, settings)
+    reader.finish()
+    assert checked_settings is not None
+    depots = [site for site in rows if site.site.casefold() == "depot"]
+    retailers = [site for site in rows if site not in depots]
+    if len(depots) != 1 or not 1 <= len(retailers) <= MOST_RETAILERS:
+        raise InputError(f"The sites must be one named depot, and 1 to {MOST_RETAILERS} others.")
+    sites = (*depots, *retailers)
+    problems = [f"Site {s.site}: give it a demand." for s in retailers if s.demand is None]
+    if depots[0].demand:
+        problems.append("The depot cannot have a demand. Leave it blank, or write 0.")
+    if not reader.has("distances"):
+        advice = "give it x and y, or add a distances table."
+        problems += [f"Site {s.site}: {advice}" for s in sites if s.x is None or s.y is None]
+    if problems:
+        raise InputError(*problems)
+
+    if reader.has("distances"):
+        distances = np.array(reader.square("distances", [site.site for site in sites]))
+        reader.finish()
+    else:
+        points = np.array([(site.x, site.y) for site in sites])
+        distances = np.linalg.norm(points[:, None] - points, axis=2)
+    return Instance(sites, checked_settings, tuple(map(tuple, distances.tolist())))

@@ -1,0 +1,92 @@
+"""The paper's particle: random keys, decoded by Algorithms 2–4.
+
+Three repairs make the algorithms run. Algorithm 3 cuts at the total weight, and so never cuts: we
+cut at the total over the number of tours, and try every number. Algorithm 4's longest cycle has no
+unit: we take the longest whose loads fit. Its cut between vehicles is drawn afresh at each
+evaluation: we keep it in the particle, as further keys, so that a particle has one cost.
+"""
+
+import numpy as np
+from numba import njit
+
+from invrepro import search
+from invrepro._arrays import Floats, Integers
+from invrepro.models.routing._model import Model, Routes, best_days, drive
+
+_PENALTY = 1e15  # per retailer of a vehicle that has no feasible schedule
+
+
+@njit(cache=True)
+def balanced_cuts(running: Floats, tours: int) -> Integers:
+    """Algorithm 3: cut where the running weight is nearest to each equal share of its total."""
+    count, cuts = running.size - 1, np.zeros(tours + 1, np.int64)
+    for tour in range(1, tours):
+        share, cut = running[count] * tour / tours, cuts[tour - 1] + 1
+        while cut < count - (tours - tour) and running[cut + 1] + running[cut] < 2 * share:
+            cut += 1
+        cuts[tour] = cut
+    cuts[tours] = count
+    return cuts
+
+
+@njit(cache=True)
+def _schedule(model: Model, sites: Integers) -> tuple[float, int, Integers]:
+    """Algorithm 4: return a vehicle's cost, its days, and where its sites are cut into tours."""
+    running, here = np.zeros(sites.size + 1), 0
+    for position, site in enumerate(sites):
+        running[position + 1] = running[position] + model.demand[site] * model.hours[here, site]
+        here = site  # Eq. 29
+    best, chosen_days, chosen = _PENALTY * sites.size, 0, np.zeros(1, np.int64)
+    for tours in range(1, sites.size + 1):
+        cuts = balanced_cuts(running, tours)
+        costs = weights = demands = heaviest = 0.0
+        for tour in range(tours):
+            cost, weight, demand = drive(model, sites, cuts[tour], cuts[tour + 1])
+            costs, weights, demands = costs + cost, weights + weight, demands + demand
+            heaviest = max(heaviest, weight)
+        days, cost = best_days(model, tours, heaviest, costs, weights, demands)
+        if cost < best:
+            best, chosen_days, chosen = cost, days, cuts
+    return best, chosen_days, chosen
+
+
+@njit(cache=True)
+def _costs(model: Model, orders: Integers, shares: Integers) -> Floats:
+    costs = np.zeros(len(orders))
+    for row in range(len(orders)):
+        for vehicle in range(shares.shape[1] - 1):
+            sites = orders[row, shares[row, vehicle] : shares[row, vehicle + 1]]
+            costs[row] += _schedule(model, sites)[0]
+    return costs
+
+
+def visiting_order(keys: Floats) -> Integers:
+    """Algorithm 2: visit the retailers, numbered from 1, in the order of their keys."""
+    return 1 + np.argsort(keys, axis=-1, kind="stable")
+
+
+def _decode(model: Model, particles: Floats) -> tuple[Integers, Integers]:
+    count = model.demand.size - 1
+    cuts = np.sort(np.round(particles[:, count:] * count).astype(np.int64), axis=1)
+    ends = np.zeros((len(particles), 1), np.int64)
+    return visiting_order(particles[:, :count]), np.hstack([ends, cuts, ends + count])
+
+
+def key_problem(model: Model) -> search.Problem:
+    """Return the cost as a function of a key per retailer, and one per cut between vehicles."""
+    count = model.demand.size - 1
+    ones = np.ones(count + min(model.vehicles, count) - 1)
+    return search.Problem(lambda points: _costs(model, *_decode(model, points)), 0 * ones, ones)
+
+
+def routes_of(model: Model, particle: Floats) -> Routes:
+    """Return a particle's plan, or nothing if it is infeasible."""
+    (order,), (shares,) = _decode(model, particle[None])
+    routes = []
+    for sites in np.split(order, shares[1:-1]):
+        if sites.size:
+            _, days, cuts = _schedule(model, sites)
+            if not days:
+                return []
+            routes.append((days, [tour.tolist() for tour in np.split(sites, cuts[1:-1])]))
+    return routes

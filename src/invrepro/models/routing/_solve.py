@@ -1,0 +1,133 @@
+"""One way in to every method, and one way out: through the checker."""
+
+import math
+import time
+from contextlib import suppress
+
+import numpy as np
+from scipy.sparse.csgraph import csgraph_from_dense, dijkstra
+
+from invrepro import search
+from invrepro._arrays import Floats
+from invrepro._errors import InputError
+from invrepro._result import Result, certify
+from invrepro.models._options import start
+from invrepro.models.routing._check import check, stops
+from invrepro.models.routing._exact import GaveUpError, best_routes
+from invrepro.models.routing._instance import DAY, Instance, Policy, Schedule
+from invrepro.models.routing._keys import key_problem, routes_of
+from invrepro.models.routing._local import search_routes
+from invrepro.models.routing._model import LONGEST_TOUR, Model, Routes, model_of, price
+
+METHODS = ("auto", "exact", "local", "pso", "random")
+EXACT_LIMIT = 16  # retailers
+_LOCAL_SECONDS = 5.0
+
+
+def solve(
+    instance: Instance,
+    method: str = "auto",
+    *,
+    seed: int = 0,
+    time_limit: float | None = None,
+    particles: int = 30,
+    iterations: int = 200,
+) -> Result[Policy]:
+    """Minimise the cost per hour (Eq. 15).
+
+    Args:
+        instance: From `load`.
+        method: `auto` is `exact` up to `EXACT_LIMIT` retailers, and `local` above. `pso` is the
+            paper's method, and `random` samples its particles blindly. Only `exact` has a bound.
+        seed: For all but `exact`.
+        time_limit: In seconds. `local` takes all of it, or 5 by default. If `exact` has no proof
+            after 70% of it, `local` gets the rest. The first run after installing also compiles.
+        particles: For `pso` and `random`.
+        iterations: Likewise.
+
+    """
+    deadline = start(method, METHODS, seed, time_limit)
+    model, small = model_of(instance), len(instance.sites) - 1 <= EXACT_LIMIT
+    if method == "exact" and not small:
+        raise InputError(f"The exact method takes up to {EXACT_LIMIT} retailers. Use local.")
+    outward, homeward = _quickest(model.hours), _quickest(model.hours.T)
+    if reason := _why_infeasible(instance, model, outward, homeward):
+        return Result(status="infeasible", message=reason)
+
+    def seconds_left() -> float:
+        return max(deadline - time.monotonic(), 0.01)
+
+    if method in ("pso", "random"):
+        # The paper's best weights: 0.5 on a particle's own best, and 2 on the swarm's.
+        swarm = search.ParticleSwarm(own_pull=0.5) if method == "pso" else search.RandomSearch()
+        limit = None if time_limit is None else seconds_left()
+        outcome = search.minimise(
+            key_problem(model),
+            swarm,
+            agents=particles,
+            iterations=iterations,
+            seed=seed,
+            time_limit=limit,
+        )
+        message = f"Best of {outcome.evaluations:,} particles."
+        return _result(instance, model, routes_of(model, outcome.position), None, message)
+    if method != "local" and small:
+        with suppress(GaveUpError):
+            routes, bound = best_routes(model, homeward, time.monotonic() + 0.7 * seconds_left())
+            if bound == math.inf:
+                message = "Each retailer can be reached, but not all by this many vehicles."
+                return Result(status="infeasible", message=message)
+            return _result(instance, model, routes, bound, "Every plan was accounted for.")
+    seconds = _LOCAL_SECONDS if time_limit is None else seconds_left()
+    routes = search_routes(model, int(seed), seconds)
+    return _result(instance, model, routes, None, f"Local search for {seconds:.2g} s; no proof.")
+
+
+def _quickest(hours: Floats) -> Floats:
+    """Return the quickest time from the depot to each site. A detour may beat the direct road."""
+    return dijkstra(csgraph_from_dense(hours, null_value=np.inf), indices=[0])[0]
+
+
+def _why_infeasible(instance: Instance, model: Model, outward: Floats, homeward: Floats) -> str:
+    reasons, heaviest = [], model.most_weight.max()
+    for site, name in enumerate(instance.names):
+        if (trip := outward[site] + homeward[site]) > LONGEST_TOUR:
+            reasons.append(
+                f"Retailer {name} cannot be reached in a day: it takes {trip:.4g} hours."
+            )
+        elif model.demand[site] * math.exp(model.decay * outward[site]) > heaviest:
+            days = instance.settings.cycle_days or 1
+            reasons.append(f"Retailer {name} needs more than a full vehicle every {days} day(s).")
+    carried = instance.settings.vehicles * instance.settings.vehicle_capacity
+    if not reasons and (daily := DAY * model.demand.sum()) > carried * (1 + 1e-9):
+        reasons.append(f"Demand is {daily:g} a day, and the vehicles carry {carried:g}.")
+    return " ".join(reasons)
+
+
+def _result(
+    instance: Instance, model: Model, routes: Routes, bound: float | None, message: str
+) -> Result[Policy]:
+    if not routes:
+        return Result(status="unknown", message="No plan was found. Try more time or vehicles.")
+    names = instance.names
+    schedules = tuple(
+        Schedule(days, tuple(tuple(names[site] for site in tour) for tour in sorted(tours)))
+        for days, tours in sorted(routes)
+    )
+    plan = [
+        {"vehicle": vehicle, "cycle_days": schedule.cycle_days, "day": day, "stop": number} | stop
+        for vehicle, schedule in enumerate(schedules, 1)
+        for day, tour in enumerate(schedule.tours, 1)
+        for number, stop in enumerate(stops(instance, tour, schedule.cycle_days), 1)
+    ]
+    policy = Policy(schedules)
+    appraisal, solver_cost = check(instance, policy), price(model, routes)
+    # The solvers price spoilage as a difference, so their rounding error is relative to its terms.
+    noise = 1e-12 * instance.settings.spoilage_cost * model.demand.sum()
+    if abs(solver_cost - appraisal.cost) <= noise:
+        solver_cost = appraisal.cost
+    if bound is not None and abs(bound - appraisal.cost) <= noise:
+        bound = appraisal.cost
+    return certify(
+        policy, plan, appraisal, solver_cost=solver_cost, bound=bound, proves=True, message=message
+    )

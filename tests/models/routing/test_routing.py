@@ -1,0 +1,115 @@
+import itertools
+import math
+
+import numpy as np
+import pandas as pd
+import pytest
+from scipy.integrate import solve_ivp
+
+from invrepro import InputError
+from invrepro.models import routing
+from invrepro.models.routing import Policy, Schedule
+from invrepro.models.routing._keys import balanced_cuts
+
+SETTINGS = routing.load().settings.model_dump()
+
+
+def build(demand, distances, **settings):
+    names = ["depot", *"ABCDE"[: len(demand)]]
+    table = pd.DataFrame(distances, columns=names, index=pd.Index(names, name="site"))
+    sites = pd.DataFrame({"site": names, "demand": [None, *demand]})
+    return routing.load({"sites": sites, "distances": table}, **SETTINGS | settings)
+
+
+def random_case(seed):
+    """One-way distances that break the triangle inequality, and costly early arrival."""
+    rng = np.random.default_rng(seed)
+    settings = {"window_open": 9, "window_close": 12, "early_penalty": 300, "max_cycle_days": 3}
+    settings |= {"vehicles": 1 + seed % 2, "transit_decay": 0.02}
+    return build(rng.uniform(0.1, 0.9, 4), rng.uniform(20, 650, (5, 5)), **settings)
+
+
+def brute_force(case):
+    """Try every order, every way to cut it into tours and vehicles, and every cycle."""
+    best = math.inf
+    for order in itertools.permutations(case.names[1:]):
+        for cuts in itertools.product([" ", ",", ";"], repeat=3):
+            text = "".join(itertools.chain(*zip(order, [*cuts, ""], strict=True)))
+            fleet = [[tour.split() for tour in tours.split(",")] for tours in text.split(";")]
+            if len(fleet) <= case.settings.vehicles:
+                for days in itertools.product((1, 2, 3), repeat=len(fleet)):
+                    appraisal = routing.check(case, Policy(list(map(Schedule, days, fleet))))
+                    best = min(best, appraisal.cost if appraisal.feasible else math.inf)
+    return best
+
+
+def test_the_stand_in():
+    best = routing.solve(routing.load())
+    assert (best.status, best.cost) == ("optimal", pytest.approx(74.9325, abs=5e-5))
+
+
+@pytest.mark.parametrize("seed", range(16))
+def test_against_brute_force(seed):
+    case = random_case(seed)
+    best, enumerated = routing.solve(case), brute_force(case)
+    assert best.status == ("infeasible" if enumerated == math.inf else "optimal")
+    assert (best.cost or math.inf) == pytest.approx(enumerated)
+    for method in ("local", "pso"):
+        found = routing.solve(case, method, time_limit=0.02)
+        assert found.status != "optimal"
+        assert (found.cost or math.inf) >= enumerated * (1 - 1e-9)
+
+
+@pytest.mark.parametrize("decay", [0, 1e-12, 1e-5, 0.02])
+def test_closed_forms_against_integration(decay):
+    case = build([0.5], [[0, 500], [100, 0]], store_decay=decay, transit_decay=decay, cycle_days=2)
+    result = routing.solve(case)
+    (stop,) = result.plan
+    # Follow the load on the road, then the stock in store and the area under it.
+    exactly = {"rtol": 1e-11, "atol": 1e-11}
+    arrived = solve_ivp(lambda _, y: -decay * y, (0, 10), [stop["loaded"]], **exactly).y[0, -1]
+    path = solve_ivp(lambda _, y: [-0.5 - decay * y[0], y[0]], (0, 48), [arrived, 0], **exactly)
+    left, area = path.y[:, -1]
+    spoilt = stop["loaded"] - 24
+    assert left == pytest.approx(0, abs=1e-7)
+    assert result.cost == pytest.approx((600 + 50 + 0.1 * area + 10 * spoilt + 2 * 50) / 48)
+
+
+@pytest.mark.parametrize(
+    ("settings", "schedules", "message"),
+    [
+        ({}, [(1, ["A"])], "B is visited 0 times"),
+        ({}, [(2, ["AB", "A"])], "A is visited 2 times"),
+        ({}, [(1, ["A", "B"])], "2 tours in 1 days"),
+        ({"vehicles": 1}, [(1, ["A"]), (1, ["B"])], "only 1 vehicles"),
+        ({"vehicle_capacity": 47.999}, [(1, ["AB"])], "load of 48"),
+        ({"speed": 12}, [(1, ["AB"])], "25 hours"),
+        ({"cycle_days": 2}, [(1, ["AB"])], "cycle of 1 days"),
+    ],
+)
+def test_each_broken_limit_is_named(settings, schedules, message):
+    case = build([1, 1], np.full((3, 3), 100), store_decay=0, transit_decay=0, **settings)
+    policy = Policy([Schedule(days, [list(tour) for tour in tours]) for days, tours in schedules])
+    (violation,) = routing.check(case, policy).violations
+    assert message in violation
+
+
+def test_a_retailer_that_cannot_be_served_is_named():
+    result = routing.solve(build([1, 5], [[0, 700, 10], [700, 0, 700], [10, 700, 0]]))
+    assert result.status == "infeasible"
+    assert "A cannot be reached in a day" in result.message
+    assert "B needs more than a full vehicle" in result.message
+
+
+def test_a_retailer_that_only_a_detour_reaches_is_served():
+    result = routing.solve(build([1, 1], [[0, 5000, 10], [10, 0, 5000], [5000, 10, 0]]))
+    assert [stop["site"] for stop in result.plan] == ["B", "A"]
+
+
+def test_balanced_cuts():
+    assert balanced_cuts(np.cumsum([0.0, 1, 1, 4, 3, 3]), 2).tolist() == [0, 3, 5]
+
+
+def test_bad_distances_are_reported_together():
+    with pytest.raises(InputError, match=r"(?s)row 2, column A: the cell is blank.*at least 0"):
+        build([1], [[0, None], [-1, 0]])
