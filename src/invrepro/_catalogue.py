@@ -44,6 +44,9 @@ PAPERS = {
             figures=16,
             appendix=("Table C1", "Table C2"),
         ),
+        Paper(
+            "widyadana", "Widyadana and Irohara (2019)", "04_widyadana_routing", tables=7, figures=2
+        ),
     ]
 }
 
@@ -53,6 +56,7 @@ MODELS = {
     "fleet": "invrepro.models.fleet",
     "raw-material": "invrepro.models.cost_space.raw_material",
     "wip": "invrepro.models.cost_space.wip",
+    "routing": "invrepro.models.routing",
 }
 
 

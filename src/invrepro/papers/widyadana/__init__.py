@@ -1,0 +1,32 @@
+"""Widyadana and Irohara (2019): inventory routing of goods that decay."""
+
+from invrepro.papers.widyadana import claims, figures
+from invrepro.papers.widyadana._experiments import (
+    Budget,
+    large_cases,
+    method_gaps,
+    other_maps,
+    sensitivity,
+)
+from invrepro.papers.widyadana._generate import draw_case
+from invrepro.papers.widyadana._printed import decoding, printed_loads, printed_trials, table
+from invrepro.papers.widyadana._statistics import INPUTS, effects, headline, trial_table
+
+__all__ = [
+    "INPUTS",
+    "Budget",
+    "claims",
+    "decoding",
+    "draw_case",
+    "effects",
+    "figures",
+    "headline",
+    "large_cases",
+    "method_gaps",
+    "other_maps",
+    "printed_loads",
+    "printed_trials",
+    "sensitivity",
+    "table",
+    "trial_table",
+]

@@ -1,0 +1,110 @@
+"""The chapter's experiments."""
+
+import math
+from itertools import product
+from typing import Annotated
+
+import pandas as pd
+from pydantic import Field
+
+from invrepro._tables.schema import Count, Positive, Record, Seed
+from invrepro.models import routing
+from invrepro.models.routing import Instance
+from invrepro.papers.widyadana._generate import draw_case
+from invrepro.papers.widyadana._statistics import CHANGES, INPUTS
+from invrepro.report import in_parallel
+from invrepro.search._run import Agents, Iterations
+
+METHOD_NAMES = {"pso": "PSO", "random": "Random sampling", "local": "Local search"}
+_NO_END = 10**7  # iterations, when the clock decides
+
+
+class Budget(Record):
+    """The notebook's parameters that are not part of the model."""
+
+    seed: Seed
+    particles: Agents
+    iterations: Iterations
+    trials: Annotated[int, Field(ge=2, le=1000)]
+    maps: Count
+    seconds: Positive
+
+
+def _cost(case: Instance, method: str, seed: int, budget: Budget) -> float:
+    is_timed = method == "local" or (method == "auto" and len(case.sites) > routing.EXACT_LIMIT + 1)
+    result = routing.solve(
+        case,
+        method,
+        seed=seed,
+        time_limit=budget.seconds if is_timed else None,
+        particles=budget.particles,
+        iterations=budget.iterations,
+    )
+    return math.nan if result.cost is None else result.cost
+
+
+def _changed(case: Instance, name: str, change: float) -> Instance:
+    value = getattr(case.settings, name) * (1 + change)
+    # The window cannot close before it opens, nor can a decay rate pass its limit.
+    value = max(value, case.settings.window_open) if name == "window_close" else value
+    return case.with_settings(**{name: min(value, 1) if "decay" in name else value})
+
+
+def sensitivity(case: Instance, method: str, budget: Budget) -> pd.DataFrame:
+    """Solve with each input at five levels: once by `auto`, or in several trials by `pso`.
+
+    Each trial has its own seed, except that the four tables share their baseline, as in the paper.
+    """
+    count = budget.trials if method == "pso" else 1
+    rows = list(product(INPUTS, CHANGES, range(1, count + 1)))
+    calls = [
+        (
+            _changed(case, name, change),
+            method,
+            budget.seed + (count + row if change else trial - 1),
+            budget,
+        )
+        for row, (name, change, trial) in enumerate(rows)
+    ]
+    costs = in_parallel(_cost, calls, "Sensitivity")
+    return pd.DataFrame(rows, columns=["input", "change", "trial"]).assign(cost=costs)
+
+
+def method_gaps(case: Instance, best: float, budget: Budget) -> pd.DataFrame:
+    """Return each method's excess over `best`, across six times as many seeds as trials."""
+    runs = list(product(("pso", "random"), range(budget.seed, budget.seed + 6 * budget.trials)))
+    costs = in_parallel(_cost, [(case, *run, budget) for run in runs], "Replications")
+    gaps = (pd.Series(costs) / best - 1).groupby([METHOD_NAMES[method] for method, _ in runs])
+    summary = gaps.agg(["min", "mean", "max", "count"])
+    summary.columns = pd.Index(["Best gap", "Mean gap", "Worst gap", "Runs with a plan"])
+    return summary.rename_axis("Method").reset_index()
+
+
+def other_maps(budget: Budget) -> pd.DataFrame:
+    """For each of our other maps, find each input's exact effect, and the local search's gap."""
+    return pd.DataFrame(in_parallel(_one_map, [(n, budget) for n in range(budget.maps)], "Maps"))
+
+
+def _one_map(number: int, budget: Budget) -> dict[str, float]:
+    case = draw_case(15, number)
+    best = _cost(case, "exact", 0, budget)
+    row = {"Map": number, "Optimum": best}
+    for name, label in INPUTS.items():
+        low, high = (_cost(_changed(case, name, c), "exact", 0, budget) for c in (-0.4, 0.4))
+        row[label] = abs(high - low)
+    return row | {"Local search gap": max(_cost(case, "local", budget.seed, budget) / best - 1, 0)}
+
+
+def large_cases(budget: Budget) -> pd.DataFrame:
+    """Give the local search and the paper's PSO equal time on 50 and 200 retailers."""
+    sizes, methods = (50, 200), ("local", "pso")
+    costs = in_parallel(_timed, [(*run, budget) for run in product(sizes, methods)], "Large cases")
+    columns = {METHOD_NAMES[method]: costs[i::2] for i, method in enumerate(methods)}
+    return pd.DataFrame({"Retailers": sizes, **columns})
+
+
+def _timed(retailers: int, method: str, budget: Budget) -> float | None:
+    case = draw_case(retailers, 1)
+    routing.solve(case, method, time_limit=0.01)  # so that loading compiled code is not timed
+    effort = {"seed": budget.seed, "particles": budget.particles, "iterations": _NO_END}
+    return routing.solve(case, method, time_limit=budget.seconds, **effort).cost

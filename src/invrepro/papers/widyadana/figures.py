@@ -1,0 +1,103 @@
+"""The chapter's figures. The paper's are redrawn from its captions and prose."""
+
+from collections.abc import Mapping
+from itertools import cycle
+
+import numpy as np
+import pandas as pd
+from matplotlib.figure import Figure
+from matplotlib.ticker import PercentFormatter
+from scipy.special import exprel
+
+from invrepro._arrays import Floats
+from invrepro._result import Result, Row
+from invrepro.models.routing import Instance, Policy
+from invrepro.models.routing._instance import DAY
+from invrepro.papers.widyadana._statistics import CHANGES, INPUTS
+from invrepro.report._plots import BLUE, COLOURS, DASHES, GREY, MARKERS, panels
+
+__all__ = ["route_maps", "schedule", "sensitivity", "stock"]
+
+_MOST_LABELS = 30
+
+
+def route_maps(case: Instance, results: Mapping[str, Result[Policy]]) -> Figure:
+    """Draw each plan's tours, in a colour and dash per vehicle."""
+    places = {site.site: (site.x, site.y) for site in case.sites}
+    figure, grid = panels(columns=len(results), height=3.9)
+    for axes, (title, result) in zip(grid, results.items(), strict=True):
+        schedules = result.policy.schedules if result.policy else ()
+        for number, (own, colour, dash) in enumerate(
+            zip(schedules, cycle(COLOURS), cycle(DASHES)), 1
+        ):
+            for day, tour in enumerate(own.tours):
+                path = np.array([places[name] for name in (case.names[0], *tour, case.names[0])])
+                label = (
+                    f"Vehicle {number}: {own.cycle_days} days" if not day and number < 5 else None
+                )
+                axes.plot(*path.T, color=colour, linestyle=dash, marker="o", label=label)
+        for name, place in places.items() if len(places) <= _MOST_LABELS else ():
+            axes.annotate(
+                name, (place[0] or 0, place[1] or 0), xytext=(4, 4), textcoords="offset points"
+            )
+        axes.set(title=title, xlabel="x (km)", ylabel="y (km)", aspect="equal")
+        if schedules:
+            axes.legend(loc="upper center", bbox_to_anchor=(0.5, -0.17), ncols=2, fontsize="small")
+    return figure
+
+
+def schedule(case: Instance, result: Result[Policy]) -> Figure:
+    """Draw the arrivals of up to 20 tours against the time window."""
+    tours = list(result.to_frame().groupby(["vehicle", "day"]))[:20]
+    figure, (axes,) = panels(height=1.2 + 0.35 * len(tours))
+    axes.axvspan(case.settings.window_open, case.settings.window_close, color=GREY, alpha=0.15)
+    for row, (_, stops) in enumerate(tours):
+        axes.plot(stops["arrival"], [row] * len(stops), color=BLUE, linestyle="-", marker="o")
+        for name, hour in zip(stops["site"], stops["arrival"], strict=True):
+            axes.annotate(name, (hour, row), xytext=(0, 5), textcoords="offset points", ha="center")
+    axes.set_yticks(range(len(tours)), ["Vehicle {}, day {}".format(*key) for key, _ in tours])
+    axes.set(xlabel="Arrival (hours after leaving the depot)", ylim=(len(tours) - 0.5, -0.8))
+    axes.set_xlim(left=0)
+    return figure
+
+
+def stock(case: Instance, result: Result[Policy]) -> Figure:
+    """Figure 1: the load during the first tour, and its retailers' stock over two cycles."""
+    tour = [row for row in result.plan if (row["vehicle"], row["day"]) == (1, 1)]
+    figure, (truck, stores) = panels(columns=2)
+    hours = np.linspace(0, 1.1 * tour[-1]["arrival"], 500)
+    aboard = sum(row["loaded"] * (hours < row["arrival"]) for row in tour)
+    truck.plot(hours, aboard * np.exp(-case.settings.transit_decay * hours))  # Eq. 5
+    truck.set(title="(a) On the vehicle", xlabel="Time (hours)", ylabel="Load (units)")
+    hours = np.linspace(0, 2 * DAY * tour[0]["cycle_days"], 1000)
+    lines = [stores.plot(hours, _in_store(case, row, hours))[0] for row in tour[:6]]
+    stores.set(title="(b) In the stores", xlabel="Time (hours)", ylabel="Stock (units)")
+    figure.legend(
+        lines, [row["site"] for row in tour[:6]], title="Retailer", loc="outside right upper"
+    )
+    return figure
+
+
+def _in_store(case: Instance, stop: Row, hours: Floats) -> Floats:
+    """Return Eq. 2, in which t must be the time left until the next delivery."""
+    left = (stop["arrival"] - hours) % (DAY * stop["cycle_days"])
+    return (
+        case.demand[case.names.index(stop["site"])]
+        * left
+        * exprel(case.settings.store_decay * left)
+    )
+
+
+def sensitivity(studies: Mapping[str, pd.DataFrame]) -> Figure:
+    """Figure 2: mean cost against the change in each input, with bars of one standard error."""
+    figure, grid = panels(columns=len(studies), height=3.3)
+    for axes, (title, trials) in zip(grid, studies.items(), strict=True):
+        for (name, label), marker, dash in zip(INPUTS.items(), MARKERS, DASHES, strict=False):
+            costs = trials[trials["input"] == name].groupby("change")["cost"]
+            errors = costs.sem().fillna(0)
+            axes.errorbar(CHANGES, costs.mean(), errors, marker=marker, linestyle=dash, label=label)
+        axes.set(title=title, xlabel="Change in the input", ylabel="Cost (money per hour)")
+        axes.set_xticks(CHANGES)
+        axes.xaxis.set_major_formatter(PercentFormatter(1, decimals=0))
+    figure.legend(*grid[0].get_legend_handles_labels(), loc="outside lower center", ncols=4)
+    return figure
