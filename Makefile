@@ -8,7 +8,7 @@ READY := .venv/.ready
 book: $(READY)
 	$(BIN)/invrepro book --out book/_build
 
-test: $(READY)
+test: $(READY) .venv/.compiled
 	$(BIN)/pytest
 
 lint: $(READY)
@@ -26,6 +26,11 @@ lock: $(BIN)/uv
 
 clean:
 	rm -rf book/_build
+
+# Numba's cache does not see a change to a function that it took from another file.
+.venv/.compiled: src/invrepro/models/routing/_model.py | $(READY)
+	rm -rf src/invrepro/models/routing/__pycache__
+	touch $@
 
 # uv installs the locked packages about ten times faster than pip.
 $(BIN)/uv:

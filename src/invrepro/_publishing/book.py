@@ -22,7 +22,7 @@ def build_book(out: Path, *, update_snapshot: bool = False) -> Path:
         ledgers = []
         for paper in PAPERS.values():
             page = source / paper.notebook.name
-            notebook = execute(paper.notebook, page, {})
+            notebook = execute(paper.notebook, page, {}, recompile=True)
             verdicts.require_every_exhibit(paper, notebook)
             ledgers.append(verdicts.ledger_of(notebook))
             write_page(notebook, page)

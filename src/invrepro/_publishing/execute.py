@@ -19,15 +19,20 @@ from invrepro._errors import BuildError, InputError, unknown_name
 _COLOUR_CODE = re.compile(r"\x1b\[[\d;]*m")
 
 
-def execute(source: Path, target: Path, parameters: Mapping[str, Any]) -> NotebookNode:
-    """Run every cell of `source` in a new kernel, and save the result as `target`."""
+def execute(
+    source: Path, target: Path, parameters: Mapping[str, Any], *, recompile: bool = False
+) -> NotebookNode:
+    """Run every cell of `source` in a new kernel, and save the result as `target`.
+
+    `recompile` ignores Numba's cache, which misses a change to a function in another file.
+    """
     known = papermill.inspect_notebook(str(source))
     if unknown := [name for name in parameters if name not in known]:
         raise InputError(*(unknown_name("parameter", str(name), known) for name in unknown))
     # On a new machine this builds the font cache, which would otherwise report itself in a cell.
     importlib.import_module("matplotlib.font_manager")
     try:
-        with _own_kernel():
+        with _own_kernel(recompile):
             return papermill.execute_notebook(
                 str(source),
                 str(target),
@@ -48,7 +53,7 @@ def execute(source: Path, target: Path, parameters: Mapping[str, Any]) -> Notebo
 
 
 @contextmanager
-def _own_kernel() -> Iterator[None]:
+def _own_kernel(recompile: bool) -> Iterator[None]:
     """Make `python3` mean this interpreter, whatever kernels the user has registered."""
     launch = [sys.executable, "-m", "ipykernel_launcher", "--log-level=ERROR"]
     kernel = {"argv": [*launch, "-f", "{connection_file}"], "language": "python"}
@@ -56,7 +61,11 @@ def _own_kernel() -> Iterator[None]:
     with TemporaryDirectory() as folder:
         spec = Path(folder, "kernels", "python3", "kernel.json")
         spec.parent.mkdir(parents=True)
-        spec.write_text(json.dumps(kernel | {"display_name": "Python 3"}), encoding="utf-8")
+        extras = {
+            "display_name": "Python 3",
+            "env": {"NUMBA_CACHE_DIR": folder} if recompile else {},
+        }
+        spec.write_text(json.dumps(kernel | extras), encoding="utf-8")
         os.environ["JUPYTER_PATH"] = folder
         try:
             yield
