@@ -5,12 +5,17 @@ from collections.abc import Iterable
 
 _CURRENCY = r"(?:[A-Z]{0,2}[$€£¥₹₩₽₺₫฿]|Rp\.?|USD|EUR|GBP|IDR|MXN|CHF)"
 _CURRENCY_AT_EITHER_END = re.compile(rf"^([+-]?)\s*{_CURRENCY}\s*|\s*{_CURRENCY}$")
+# Nobody prices in thousandths of a rupiah or a dong, so Rp 40.000 is hardly forty.
+_POINT_GROUPING_CURRENCY = re.compile("Rp|IDR|₫")
+# A typeset minus, and the full-width marks of East Asian keyboards.
+_PLAIN_MARKS = str.maketrans("−－．，％￥", "--.,%¥")
 
 
 def _pattern(decimal_mark: str, group_mark: str) -> re.Pattern[str]:
     point, group = re.escape(decimal_mark), rf"[{group_mark}\s'’]"
     grouped = rf"[1-9]\d{{0,2}}(?:{group}\d{{3}})+|[1-9]\d?(?:{group}\d\d)+{group}\d{{3}}"
-    return re.compile(rf"[+-]?(?:(?:{grouped}|\d+)(?:{point}\d*)?|{point}\d+)(?:[eE][+-]?\d+)?")
+    scientific = rf"(?:\d+(?:{point}\d*)?|{point}\d+)(?:[eE][+-]?\d+)?"
+    return re.compile(rf"[+-]?(?:(?:{grouped})(?:{point}\d*)?|{scientific})")
 
 
 _PATTERNS = {".": _pattern(".", ","), ",": _pattern(",", ".")}
@@ -18,7 +23,7 @@ _PATTERNS = {".": _pattern(".", ","), ",": _pattern(",", ".")}
 
 def _readings(text: str) -> dict[str, float]:
     """Return the value of `text` under each decimal mark that makes sense of it."""
-    text = _CURRENCY_AT_EITHER_END.sub(r"\1", text.replace("−", "-").strip())
+    text = _CURRENCY_AT_EITHER_END.sub(r"\1", text.translate(_PLAIN_MARKS).strip())
     divisor = 100 if text.endswith("%") else 1
     text = text.removesuffix("%").rstrip()
     return {
@@ -44,13 +49,21 @@ class Numerals:
         """Return the value of `text`, or raise ValueError if that would take a guess."""
         readings = _readings(text)
         values = sorted(set(readings.values()))
+        if text.startswith("="):
+            raise ValueError(
+                f"the formula {text} has no saved result. "
+                "Type the number, or open the file in a spreadsheet and save it."
+            )
         if not values:
             raise ValueError(f"{text!r} is not a number. Write it as 1234.5, with no unit.")
         if len(values) == 1:
             return values[0]
-        if len(self._marks) == 1:
-            return readings[min(self._marks)]
-        if not (self._marks or self._point_may_group or "," in text):
+        text, marks = text.translate(_PLAIN_MARKS), self._marks
+        if not (marks or self._point_may_group or "," in text or re.search(_CURRENCY, text)):
+            marks = {"."}
+        if marks == {","}:
+            return readings[","]
+        if marks == {"."} and not ("." in text and _POINT_GROUPING_CURRENCY.search(text)):
             return readings["."]
         small, large = values
         raise ValueError(

@@ -1,6 +1,7 @@
 """Checked records: a row of a table, or a set of named settings."""
 
 from collections.abc import Callable, Mapping
+from datetime import date, time, timedelta
 from functools import cache
 from typing import Annotated, Any, Self, TypeVar, get_args
 
@@ -88,7 +89,9 @@ def read_record(
 
 def _number(value: Any, numerals: Numerals) -> Any:
     if isinstance(value, bool | np.bool_):
-        raise ValueError(f"{value} is not a number.")
+        raise ValueError(f"{value} is not a number. Write it as 1234.5.")
+    if isinstance(value, date | time | timedelta):  # what a spreadsheet may make of 1.5 or 1/2
+        raise ValueError(f"{value} is a date or a time. Format the cell as a number and retype it.")
     if isinstance(value, str):
         # Long whole numbers, such as seeds, would lose digits as floats.
         value = int(value) if value.isdecimal() else numerals.read(value)

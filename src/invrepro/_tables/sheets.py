@@ -1,34 +1,28 @@
 """From a folder, a workbook or DataFrames to plain grids of cells."""
 
-import codecs
-import csv
 import io
 import re
 import unicodedata
 import warnings
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass
+from difflib import get_close_matches
 from os import PathLike
 from pathlib import Path
 from typing import Any
-from xml.etree.ElementTree import ParseError
-from zipfile import BadZipFile
 
 import pandas as pd
 
 from invrepro._errors import InputError, InputWarning
+from invrepro._tables.delimited import read_delimited
 
 Source = str | PathLike[str] | Mapping[str, pd.DataFrame]
 
 _TEXT_SUFFIXES = (".csv", ".tsv", ".txt")
 _WORKBOOK_SUFFIXES = (".xlsx", ".xlsm")
-_DELIMITERS = ",;\t|"
-_BYTE_ORDER_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),  # before UTF-16, whose mark it begins with
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
+_OTHER_SPREADSHEETS = (".xls", ".xlsb", ".ods", ".numbers")
+# Terminal colour codes, control characters other than white space, and zero-width spaces.
+_INVISIBLE = re.compile(r"\x1b\[[\d;]*m|[\x00-\x08\x0e-\x1f\x7f\u200b\ufeff]")
 HEADER_SEARCH_ROWS = 30
 
 
@@ -40,6 +34,10 @@ class Sheet:
     rows: list[list[Any]]
     # Semicolons and tabs come from spreadsheets in which 1.234 may mean a thousand and more.
     point_may_group: bool = False
+    # Where commas separate cells, 6,800 without quotes falls into two of them.
+    comma_separated: bool = False
+    # Why the table could not be read. It waits here, to be reported with the others' problems.
+    fault: str | None = None
 
 
 def plain_name(text: object) -> str:
@@ -47,51 +45,107 @@ def plain_name(text: object) -> str:
     return re.sub(r"[\W_]+", "_", str(text).casefold()).strip("_")
 
 
+def known_name(text: object, known: Iterable[str]) -> str:
+    """Return the known name that `text` spells, even as `UnitCost`, or else its plain name."""
+    name = "" if text is None else plain_name(text)
+    return next((k for k in known if plain_name(k).replace("_", "") == name.replace("_", "")), name)
+
+
 def open_sheets(source: Source, names: Collection[str]) -> dict[str, Sheet]:
     """Return those of the named tables that `source` has."""
     if isinstance(source, Mapping):
-        frames = {plain_name(name): frame for name, frame in source.items()}
-        return {name: _from_frame(name, frames[name]) for name in names if name in frames}
+        frames = ((str(name), _from_frame(str(name), frame)) for name, frame in source.items())
+        return _choose(frames, names)
     if not isinstance(source, str | PathLike):
         raise InputError("An instance is a folder, a workbook or a dictionary of DataFrames.")
-    path = Path(source).expanduser()
+    path = Path(source)
     try:
+        path = path.expanduser()
         if path.is_dir():
             return _from_folder(path, names)
         if not path.exists():
             raise InputError(f"{path}: there is no such folder or workbook.")
         if path.suffix.lower() in _WORKBOOK_SUFFIXES:
-            return {name: sheet for name, sheet in _from_workbook(path).items() if name in names}
+            return _choose(_from_workbook(path).items(), names)
     except OSError as error:
         raise InputError(f"{error.filename or path}: {error.strerror}.") from error
+    except RuntimeError as error:  # ~name, where there is no such user
+        raise InputError(f"{path}: there is no such folder or workbook.") from error
     raise InputError(
         f"{path}: an instance is a folder of tables, or an .xlsx workbook with a sheet for each. "
         "If this file is one of the tables, give its folder."
     )
 
 
-def _from_folder(folder: Path, names: Collection[str]) -> dict[str, Sheet]:
+def _choose(found: Iterable[tuple[str, Sheet]], names: Collection[str]) -> dict[str, Sheet]:
+    """Pick the named tables out of all that were found."""
     sheets: dict[str, Sheet] = {}
-    for path in sorted(folder.iterdir()):
-        name, suffix = plain_name(path.stem), path.suffix.lower()
-        # Excel and macOS leave companions such as ~$items.xlsx beside an open file.
-        if path.name.startswith(("~$", ".")) or name not in names:
-            continue
-        if suffix not in _TEXT_SUFFIXES + _WORKBOOK_SUFFIXES:
-            continue
+    others = {}
+    for title, sheet in found:
+        name = known_name(title, names)
         if name in sheets:
-            raise InputError(f"{folder}: two files hold the {name} table. Keep one of them.")
-        if suffix in _TEXT_SUFFIXES:
-            sheets[name] = _from_text(path)
+            fault = f"{sheets[name].label} and {sheet.label} both hold the {name} table. Keep one."
+            sheets[name] = Sheet(sheet.label, [], fault=fault)
+        elif name in names:
+            sheets[name] = sheet
         else:
-            workbook = _from_workbook(path)
-            sheets[name] = workbook.get(name) or next(iter(workbook.values()))
+            others[name] = sheet.label
+    # An optional table under a misspelt name would otherwise be left out unnoticed.
+    for name in names:
+        if name not in sheets and (near := nearest_name(name, others)):
+            message = f"{others[near]} was not read. If it is the {name} table, call it {name}."
+            warnings.warn(message, InputWarning, stacklevel=2)
     return sheets
 
 
-def _from_frame(name: str, frame: pd.DataFrame) -> Sheet:
+def nearest_name(name: str, found: Collection[str]) -> str | None:
+    """Return what looks like `name` misspelt, or with a word added, as in `weight_kg`."""
+    longer = [other for other in found if other.startswith(f"{name}_")]
+    return next(iter(get_close_matches(name, found, n=1, cutoff=0.8) + longer), None)
+
+
+def _from_folder(folder: Path, names: Collection[str]) -> dict[str, Sheet]:
+    # Excel and macOS leave companions such as ~$items.xlsx beside an open file.
+    paths = [path for path in sorted(folder.iterdir()) if not path.name.startswith(("~$", "."))]
+    files = [path for path in paths if path.suffix.lower() in _TEXT_SUFFIXES + _WORKBOOK_SUFFIXES]
+    # An items.ods matters only if no items.csv has been saved from it.
+    readable = {known_name(path.stem, names) for path in files}
+    files += [
+        path
+        for path in paths
+        if path.suffix.lower() in _OTHER_SPREADSHEETS
+        and known_name(path.stem, names) not in readable
+    ]
+    return _choose(((path.stem, _from_file(path, names)) for path in files), names)
+
+
+def _from_file(path: Path, names: Collection[str]) -> Sheet:
+    name = known_name(path.stem, names)
+    if name not in names:
+        return Sheet(path.name, [])  # none of ours, so it is not opened
+    try:
+        if path.suffix.lower() in _TEXT_SUFFIXES:
+            return _from_text(path)
+        filled = {
+            known_name(title, names): sheet
+            for title, sheet in _from_workbook(path).items()
+            if any(cell is not None for row in sheet.rows for cell in row)
+        }
+    except InputError as error:
+        return Sheet(path.name, [], fault=str(error))
+    except OSError as error:
+        fault = f"{path.name}: {error.strerror}. Check that it opens, and close it elsewhere."
+        return Sheet(path.name, [], fault=fault)
+    if name not in filled and len(filled) > 1:
+        fault = f"{path.name} has several sheets. Call the one to be read {name}."
+        return Sheet(path.name, [], fault=fault)
+    return filled.get(name) or next(iter(filled.values()), Sheet(path.name, []))
+
+
+def _from_frame(name: str, frame: object) -> Sheet:
     if not isinstance(frame, pd.DataFrame):
-        raise InputError(f"The {name} table must be a DataFrame, not a {type(frame).__name__}.")
+        fault = f"The {name} table must be a DataFrame, not a {type(frame).__name__}."
+        return Sheet(name, [], fault=fault)
     if frame.index.name is not None and frame.index.name not in frame.columns:
         frame = frame.reset_index()
     body = frame.astype(object).where(frame.notna(), None).to_numpy().tolist()
@@ -101,61 +155,48 @@ def _from_frame(name: str, frame: pd.DataFrame) -> Sheet:
 def _from_workbook(path: Path) -> dict[str, Sheet]:
     import openpyxl  # slow to load, and most instances are CSV
 
+    data = path.read_bytes()
     try:
-        workbook = openpyxl.load_workbook(io.BytesIO(path.read_bytes()), data_only=True)
-    except (BadZipFile, KeyError, ParseError, ValueError) as error:
-        raise InputError(f"{path}: this is not a readable workbook. Save it as .xlsx.") from error
+        results = openpyxl.load_workbook(io.BytesIO(data), data_only=True)
+        formulas = openpyxl.load_workbook(io.BytesIO(data))
+    except Exception as error:  # a damaged file can fail anywhere in the zip and XML parsers
+        raise InputError(
+            f"{path}: this is not a readable workbook. Save it as .xlsx, with no password."
+        ) from error
     return {
-        plain_name(sheet.title): Sheet(
+        sheet.title: Sheet(
             f"{path.name}, sheet {sheet.title}",
-            [[_tidy(cell) for cell in row] for row in sheet.iter_rows(values_only=True)],
+            [
+                list(map(_cell_value, row, typed))
+                for row, typed in zip(sheet.rows, formulas[sheet.title].values, strict=True)
+            ],
             point_may_group=True,
         )
-        for sheet in workbook.worksheets
+        for sheet in results.worksheets
     }
 
 
+def _cell_value(cell: Any, typed: object) -> Any:
+    """Return what a workbook's cell shows, given what was typed into it."""
+    if cell.value is None:
+        # Programs write formulas without results. Such a cell must not pass for a blank one.
+        uncalculated = cell.data_type == "n" and typed is not None
+        return getattr(typed, "text", str(typed)) if uncalculated else None
+    if type(cell.value) is int and re.fullmatch("00+", cell.number_format):
+        return str(cell.value).zfill(len(cell.number_format))  # the code 007, stored as 7
+    return _tidy(cell.value)
+
+
 def _from_text(path: Path) -> Sheet:
-    text = _decode(path)
-    # The header has more delimiters than any title above it, and no decimal commas.
-    first_lines = text.splitlines()[:HEADER_SEARCH_ROWS]
-    delimiter = max(_DELIMITERS, key=lambda mark: _delimiter_score(first_lines, mark))
-    lines = csv.reader(io.StringIO(text, newline=""), delimiter=delimiter, skipinitialspace=True)
-    try:
-        rows = [[_tidy(cell) for cell in row] for row in lines]
-    except csv.Error as error:
-        raise InputError(f"{path.name}, row {lines.line_num}: {error}.") from error
-    return Sheet(path.name, rows, point_may_group=delimiter != ",")
-
-
-def _delimiter_score(lines: list[str], delimiter: str) -> int:
-    """Count the most cells that look like column names in any one line."""
-    name = re.compile(r'\s*"?\s*[^\W\d][\w \-]*"?\s*')
-    return max(
-        (sum(bool(name.fullmatch(cell)) for cell in line.split(delimiter)) for line in lines),
-        default=0,
-    )
-
-
-def _decode(path: Path) -> str:
-    data = path.read_bytes()
-    encoding = next((name for mark, name in _BYTE_ORDER_MARKS if data.startswith(mark)), None)
-    if encoding is None and b"\0" in data[:2]:
-        encoding = "utf-16-be" if data[0] == 0 else "utf-16-le"
-    try:
-        text = data.decode(encoding or "utf-8-sig")
-    except UnicodeDecodeError:
-        text = data.decode("cp1252", errors="replace")
-        warnings.warn(
-            f"{path.name} is not UTF-8, and was read as Windows-1252. "
-            "If names look wrong, save it as CSV UTF-8.",
-            InputWarning,
-            stacklevel=2,
-        )
-    return text.rstrip("\x1a")  # the end-of-file mark of old Windows programs
+    rows, delimiter = read_delimited(path)
+    cells = [[_tidy(cell) for cell in row] for row in rows]
+    commas = delimiter == ","
+    return Sheet(path.name, cells, point_may_group=not commas, comma_separated=commas)
 
 
 def _tidy(cell: Any) -> Any:
+    """Make text that looks the same compare the same."""
     if not isinstance(cell, str):
         return cell
-    return unicodedata.normalize("NFC", cell).strip(" \t\r\n\xa0\u202f\u200b\ufeff") or None
+    text = re.sub(r"\r\n|\s", " ", _INVISIBLE.sub("", cell))
+    return unicodedata.normalize("NFC", text).strip() or None

@@ -1,6 +1,7 @@
 """Tables written so that a spreadsheet shows text as text, never as a formula."""
 
 import io
+import re
 from pathlib import Path
 
 import pandas as pd
@@ -8,6 +9,9 @@ import pandas as pd
 from invrepro._errors import InputError
 
 _SUFFIXES = (".csv", ".xlsx")
+# Some spreadsheets skip leading white space before they look for a formula.
+_FORMULA = re.compile(r"\s*[=+\-@]")
+_NOT_ALLOWED_IN_XML = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 
 
 def to_csv(frame: pd.DataFrame) -> str:
@@ -17,15 +21,18 @@ def to_csv(frame: pd.DataFrame) -> str:
 
 
 def _defused(cell: object) -> object:
-    return f"'{cell}" if isinstance(cell, str) and cell.startswith(tuple("=+-@")) else cell
+    return f"'{cell}" if isinstance(cell, str) and _FORMULA.match(cell) else cell
 
 
 def check_destination(path: Path) -> None:
     """Refuse a file that cannot or must not be written, before any work is done for it."""
     if path.suffix.lower() not in _SUFFIXES:
         raise InputError(f"{path}: the file's name must end in {' or '.join(_SUFFIXES)}.")
-    if path.exists():
+    if path.exists() or path.is_symlink():
         raise InputError(f"{path} exists already. Remove it, or choose another name.")
+    for folder in path.parents:
+        if folder.is_file():
+            raise InputError(f"{path}: {folder} is a file, not a folder. Choose another place.")
 
 
 def write_table(frame: pd.DataFrame, path: Path) -> None:
@@ -34,12 +41,20 @@ def write_table(frame: pd.DataFrame, path: Path) -> None:
     # Without the byte-order mark, Excel takes UTF-8 for a Windows code page.
     is_csv = path.suffix.lower() == ".csv"
     data = to_csv(frame).encode("utf-8-sig") if is_csv else _to_workbook(frame)
-    path.parent.mkdir(parents=True, exist_ok=True)
-    with path.open("xb") as file:
-        file.write(data)
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        with path.open("xb") as file:  # "x" spares a file that has appeared since the check
+            file.write(data)
+    except OSError as error:
+        raise InputError(f"{path}: {error.strerror}. Choose another name or place.") from error
+
+
+def _storable(cell: object) -> object:
+    return _NOT_ALLOWED_IN_XML.sub("", cell) if isinstance(cell, str) else cell
 
 
 def _to_workbook(frame: pd.DataFrame) -> bytes:
+    frame = frame.map(_storable).rename(columns=_storable)
     buffer = io.BytesIO()
     with pd.ExcelWriter(buffer, engine="openpyxl") as workbook:
         frame.to_excel(workbook, sheet_name="plan", index=False)

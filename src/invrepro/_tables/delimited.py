@@ -1,0 +1,77 @@
+"""Text tables, whatever their encoding and whichever mark separates their cells."""
+
+import codecs
+import csv
+import io
+import re
+import warnings
+from itertools import islice
+from pathlib import Path
+
+from invrepro._errors import InputError, InputWarning
+
+_DELIMITERS = ",;\t|"
+_SAMPLE_LINES = 60
+_COLUMN_NAME = re.compile(r'\s*"?\s*[^\W\d][\w \-]*"?\s*')
+_BYTE_ORDER_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),  # before UTF-16, whose mark it begins with
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_WORKBOOK_SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")  # .xlsx and .xls
+
+
+def read_delimited(path: Path) -> tuple[list[list[str]], str]:
+    """Return the rows of a text table, and the mark that separates their cells."""
+    text = _decode(path)
+    sample = list(islice(filter(str.strip, text.splitlines()), _SAMPLE_LINES))
+    delimiter = max(_DELIMITERS, key=lambda mark: _delimiter_score(sample, mark))
+    # An unclosed quote swallows all that follows it, so we add a line and see if it survives.
+    stream = io.StringIO(f"{text}\nend", newline="")
+    lines = csv.reader(stream, delimiter=delimiter, skipinitialspace=True)
+    rows: list[list[str]] = []
+    advice = 'a quote (") is opened and never closed. Close it, or remove it.'
+    try:
+        rows.extend(lines)
+    except csv.Error as error:  # the swallowed text outgrew the longest cell allowed
+        raise InputError(f"{path.name}, row {len(rows) + 1}: {advice}") from error
+    if rows[-1] != ["end"]:
+        raise InputError(f"{path.name}, row {len(rows)}: {advice}")
+    return rows[:-1], delimiter
+
+
+def _delimiter_score(lines: list[str], delimiter: str) -> int:
+    """Measure the largest block of lines that `delimiter` splits, with names along its top.
+
+    Counting marks would not do: titles hold commas, and so do decimal numbers.
+    """
+    best = height = 0
+    for line in reversed(lines):
+        height = height + 1 if delimiter in line else 0
+        names = sum(bool(_COLUMN_NAME.fullmatch(cell)) for cell in line.split(delimiter))
+        best = max(best, names * height)
+    return best
+
+
+def _decode(path: Path) -> str:
+    data = path.read_bytes()
+    if data.startswith(_WORKBOOK_SIGNATURES):
+        raise InputError(f"{path.name} is a workbook under another name. Save it as CSV or .xlsx.")
+    encoding = next((name for mark, name in _BYTE_ORDER_MARKS if data.startswith(mark)), None)
+    if encoding is None and b"\0" in data[:2]:
+        encoding = "utf-16-be" if data[0] == 0 else "utf-16-le"
+    try:
+        text = data.decode(encoding or "utf-8-sig")
+    except UnicodeDecodeError as error:
+        if encoding:
+            raise InputError(f"{path.name} is damaged. Save it again as CSV UTF-8.") from error
+        # A file does not say which code page it is in, but digits are the same in all of them.
+        text = data.decode("cp1252", errors="replace")
+        warnings.warn(
+            f"{path.name} is not UTF-8, and was read as Windows-1252. "
+            "If names look wrong, save it as CSV UTF-8.",
+            InputWarning,
+            stacklevel=2,
+        )
+    return text.rstrip("\x1a")  # the end-of-file mark of old Windows programs
