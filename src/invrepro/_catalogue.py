@@ -47,6 +47,7 @@ PAPERS = {
         Paper(
             "widyadana", "Widyadana and Irohara (2019)", "04_widyadana_routing", tables=7, figures=2
         ),
+        Paper("macedo", "Macedo-Barragán et al.", "05_macedo_batch", tables=2, figures=7),
     ]
 }
 
@@ -57,6 +58,7 @@ MODELS = {
     "raw-material": "invrepro.models.cost_space.raw_material",
     "wip": "invrepro.models.cost_space.wip",
     "routing": "invrepro.models.routing",
+    "batch": "invrepro.models.batch",
 }
 
 

@@ -114,7 +114,7 @@ def solve(
         case = module.load(instance, **_named(settings))
         result = module.solve(case, method or module.METHODS[0], seed=seed, time_limit=time_limit)
         typer.echo(json.dumps(result.to_dict(), indent=2, allow_nan=False) if as_json else result)
-        if out and result.plan:
+        if out and result.cost is not None:
             write_table(result.to_frame(), out)
-    if not result.plan:
+    if result.cost is None:
         raise typer.Exit(NO_PLAN)

@@ -12,10 +12,28 @@ from invrepro._tables.sheets import HEADER_SEARCH_ROWS, Sheet, known_name, neare
 
 NumberedRows = list[tuple[int, dict[str, Any]]]
 
-_TOTALS = re.compile(r"(grand_?|sub_?)?totals?|sum")
+TOTALS = re.compile(r"(grand_?|sub_?)?totals?|sum")
 
 
-def find_header(
+def rows_below_header(
+    sheet: Sheet, columns: Collection[str], required: list[str]
+) -> tuple[NumberedRows, list[str]]:
+    """Return the rows under the header, and what is wrong with their layout."""
+    start, positions = _find_header(sheet, columns, required)
+    return named_cells(sheet, start, positions), shifted_rows(sheet, start, max(positions.values()))
+
+
+def named_cells(sheet: Sheet, header_row: int, positions: dict[str, int]) -> NumberedRows:
+    """Pick the given columns out of each row below the header that has any of them filled."""
+    rows: NumberedRows = []
+    for number, cells in enumerate(sheet.rows[header_row:], header_row + 1):
+        row = {name: cells[i] if i < len(cells) else None for name, i in positions.items()}
+        if any(cell is not None for cell in row.values()):
+            rows.append((number, row))
+    return rows
+
+
+def _find_header(
     sheet: Sheet, columns: Collection[str], required: list[str]
 ) -> tuple[int, dict[str, int]]:
     """Return the header's row number and each column's position, or raise InputError."""
@@ -73,7 +91,7 @@ def without_totals(
 ) -> NumberedRows:
     """Drop rows of totals. Unlike an item that is called Total, they have gaps or add up."""
     key = required[0]
-    named = {number for number, row in rows if _TOTALS.fullmatch(plain_name(row[key]))}
+    named = {number for number, row in rows if TOTALS.fullmatch(plain_name(row[key]))}
     parts = [row for number, row in rows if number not in named]
     kept = []
     for number, row in rows:

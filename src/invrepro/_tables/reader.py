@@ -1,22 +1,17 @@
 """From grids of cells to checked records, with every problem reported at once."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Callable, Collection, Mapping
 from itertools import permutations
-from typing import Any
+from typing import Any, TypeVar
 
 from invrepro._errors import InputError, unknown_name
-from invrepro._tables.layout import NumberedRows, find_header, shifted_rows, without_totals
+from invrepro._tables.layout import NumberedRows, rows_below_header, shifted_rows, without_totals
 from invrepro._tables.numerals import Numerals
-from invrepro._tables.schema import NonNegative, Record, RecordT, number_fields, read_record
-from invrepro._tables.sheets import Sheet, Source, known_name, open_sheets
+from invrepro._tables.schema import BLANK, Record, RecordT, number_fields, read_amount, read_record
+from invrepro._tables.sheets import Sheet, Source, as_text, known_name, open_sheets
 
-_BLANK = "the cell is blank. Fill it in."
-
-
-class _Entry(Record):
-    """A cell of a square table."""
-
-    value: NonNegative
+MOST_ROWS = 1_000_000
+ReadT = TypeVar("ReadT")
 
 
 class Reader:
@@ -26,24 +21,28 @@ class Reader:
         self._sheets = open_sheets(source, tables)
         self._place = "The instance" if isinstance(source, Mapping) else str(source)
         self._problems: list[str] = []
+        # For each table read by `rows`, where each name stands, even if its row is faulty.
+        self.places: dict[str, dict[str, str]] = {}
 
     def has(self, table: str) -> bool:
         """Say whether the instance has this table."""
         return table in self._sheets
 
-    def rows(self, table: str, kind: type[RecordT]) -> tuple[RecordT, ...]:
+    def rows(self, table: str, kind: type[RecordT], most: int = MOST_ROWS) -> tuple[RecordT, ...]:
         """Read a table whose first field names each row."""
         fields = kind.model_fields
-        if not self.has(table):
-            self._problems.append(
-                f"{self._place} has no {table} table. Add {table}.csv, or a sheet called {table}, "
-                f"with the columns {', '.join(fields)}."
-            )
+        if self._lacks(table, ", ".join(fields)):
             return ()
         sheet = self._sheets[table]
         required = [name for name, field in fields.items() if field.is_required()]
         rows = self._below_header(sheet, fields, required)
         if rows is None:
+            return ()
+        if len(rows) > most:
+            self._problems.append(
+                f"{sheet.label} has {len(rows):,} rows, and this model takes at most {most:,}. "
+                "Split the instance."
+            )
             return ()
         numeric = number_fields(kind)
         cells = (row.get(name) for _, row in rows for name in numeric)
@@ -59,7 +58,7 @@ class Reader:
         first_seen: dict[str, int] = {}
         for number, row in rows:
             place = f"{sheet.label}, row {number}, column "
-            name = row[key] = _as_text(row[key])
+            name = row[key] = as_text(row[key])
             if required[1:] and all(row[n] is None for n in row if n != key):
                 self._problems.append(
                     f"{sheet.label}, row {number}: {name!r} has no figures. "
@@ -74,12 +73,21 @@ class Reader:
             try:
                 records.append(
                     read_record(
-                        kind, row, locate=place.__add__, numerals=numerals, if_missing=_BLANK
+                        kind, row, locate=place.__add__, numerals=numerals, if_missing=BLANK
                     )
                 )
             except InputError as error:
                 self._problems += error.problems
+        self.places[table] = {name: f"{sheet.label}, row {n}" for name, n in first_seen.items()}
         return tuple(records)
+
+    def other(self, table: str, columns: str, read: Callable[[Sheet], ReadT]) -> ReadT | None:
+        """Read a table of another shape with `read`, which raises InputError if it cannot."""
+        try:
+            return None if self._lacks(table, columns) else read(self._sheets[table])
+        except InputError as error:
+            self._problems += error.problems
+            return None
 
     def settings(self, kind: type[RecordT], overrides: Mapping[str, Any]) -> RecordT | None:
         """Read the `settings` table. Overrides that are not None take precedence."""
@@ -112,7 +120,7 @@ class Reader:
         if sheet.fault:
             self._problems.append(sheet.fault)
             return []
-        labels = [[(_as_text(cell) or "").casefold() for cell in row] for row in sheet.rows]
+        labels = [[(as_text(cell) or "").casefold() for cell in row] for row in sheet.rows]
         # The header is the first of the rows that name the most sites after their first cell.
         named = [len(set(row[1:]) & set(wanted)) for row in labels]
         start = named.index(max(named)) if named else 0
@@ -137,7 +145,7 @@ class Reader:
         for i, j in permutations(range(len(names)), 2):
             place = f"{sheet.label}, row {rows[i] + 1}, column {names[j]}"
             try:
-                values[i][j] = _read_entry(cells[i][j], place, numerals)
+                values[i][j] = read_amount(cells[i][j], place, numerals)
             except InputError as error:
                 self._problems += error.problems
         return values
@@ -146,6 +154,14 @@ class Reader:
         """Raise an InputError that lists every problem met so far, if there is any."""
         if self._problems:
             raise InputError(*self._problems)
+
+    def _lacks(self, table: str, columns: str) -> bool:
+        if not self.has(table):
+            self._problems.append(
+                f"{self._place} has no {table} table. Add {table}.csv, or a sheet called {table}, "
+                f"with the columns {columns}."
+            )
+        return not self.has(table)
 
     def _stored_settings(
         self, kind: type[Record], overridden: Collection[str]
@@ -185,27 +201,9 @@ class Reader:
     ) -> NumberedRows | None:
         """Find the header, and return the rows under it. Return None if it is unusable."""
         try:
-            start, positions = find_header(sheet, columns, required)
+            rows, problems = rows_below_header(sheet, columns, required)
         except InputError as error:
             self._problems += error.problems
             return None
-        self._problems += shifted_rows(sheet, start, max(positions.values()))
-        rows: NumberedRows = []
-        for number, cells in enumerate(sheet.rows[start:], start + 1):
-            row = {name: cells[i] if i < len(cells) else None for name, i in positions.items()}
-            if any(cell is not None for cell in row.values()):
-                rows.append((number, row))
+        self._problems += problems
         return rows
-
-
-def _read_entry(cell: Any, place: str, numerals: Numerals) -> float:
-    return read_record(
-        _Entry, {"value": cell}, locate=lambda _: place, numerals=numerals, if_missing=_BLANK
-    ).value
-
-
-def _as_text(cell: Any) -> str | None:
-    """Spell a row's name. A spreadsheet stores the code 7 as the number 7.0."""
-    if isinstance(cell, float) and cell.is_integer():
-        return str(int(cell))
-    return None if cell is None else str(cell)

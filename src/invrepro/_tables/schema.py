@@ -1,9 +1,10 @@
 """Checked records: a row of a table, or a set of named settings."""
 
+import re
 from collections.abc import Callable, Mapping
 from datetime import date, time, timedelta
 from functools import cache
-from typing import Annotated, Any, Self, TypeVar, get_args
+from typing import Annotated, Any, Self, TypeVar, get_args, get_origin
 
 import numpy as np
 from pydantic import BaseModel, ConfigDict, Field, ValidationError
@@ -20,6 +21,7 @@ Positive = Annotated[float, Field(gt=0, le=LARGEST)]
 Count = Annotated[int, Field(ge=1, le=10**9)]
 Seed = Annotated[int, Field(ge=0)]
 
+BLANK = "the cell is blank. Fill it in."
 _LIMITS = {
     "greater_than": "more than",
     "greater_than_equal": "at least",
@@ -73,7 +75,12 @@ def read_record(
             problems[name] = unknown_name("setting", name, kind.model_fields)
         elif value is not None:
             try:
-                given[name] = _number(value, numerals) if name in numeric else _word(value)
+                if name not in numeric:
+                    given[name] = _word(value)
+                elif get_origin(kind.model_fields[name].annotation) is tuple:
+                    given[name] = tuple(_number(each, numerals) for each in _listed(value))
+                else:
+                    given[name] = _number(value, numerals)
             except ValueError as error:
                 problems[name] = f"{locate(name)}: {error}"
     try:
@@ -85,6 +92,24 @@ def read_record(
     if problems:
         raise InputError(*problems.values())
     return record
+
+
+class _Amount(Record):
+    value: NonNegative
+
+
+def read_amount(cell: Any, place: str, numerals: Numerals, if_blank: str = BLANK) -> float:
+    """Read one cell that must hold a number of zero or more."""
+    return read_record(
+        _Amount, {"value": cell}, locate=lambda _: place, numerals=numerals, if_missing=if_blank
+    ).value
+
+
+def _listed(value: Any) -> list[Any]:
+    """Take a list as it is, and split text such as `[0.5, 0.9]` or `0.5 0.9`."""
+    if isinstance(value, str):
+        return re.findall(r"[^][(),;\s]+", value)
+    return list(value) if isinstance(value, list | tuple | np.ndarray) else [value]
 
 
 def _number(value: Any, numerals: Numerals) -> Any:

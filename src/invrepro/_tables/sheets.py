@@ -45,6 +45,13 @@ def plain_name(text: object) -> str:
     return re.sub(r"[\W_]+", "_", str(text).casefold()).strip("_")
 
 
+def as_text(cell: Any) -> str | None:
+    """Spell a name or a label. A spreadsheet stores the code 7 as the number 7.0."""
+    if isinstance(cell, float) and cell.is_integer():
+        return str(int(cell))
+    return None if cell is None else str(cell)
+
+
 def known_name(text: object, known: Iterable[str]) -> str:
     """Return the known name that `text` spells, even as `UnitCost`, or else its plain name."""
     name = "" if text is None else plain_name(text)

@@ -2,7 +2,7 @@
 
 import html
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from functools import partial
 from numbers import Integral, Real
 from pathlib import Path
@@ -13,6 +13,7 @@ from invrepro.ledger import VERDICTS, agrees
 
 STYLESHEET = Path(__file__).with_name("invrepro.css")
 Formats = Mapping[str, str] | str
+TIMED_NOTE = "Columns marked † depend on the speed of the machine."
 _SHORT = 12  # characters; a column of such cells is not wrapped
 _NUMBER_LIKE = re.compile(r"[-−+]?[\d,.]+(e[−+]\d+)?%?|–|")
 
@@ -48,6 +49,7 @@ def table(
     *,
     formats: Formats | None = None,
     markup: Mapping[str, Callable[[int], str]] | None = None,
+    timed: Collection[str] = (),
 ) -> str:
     """Lay out a table under its caption, which is already HTML.
 
@@ -68,7 +70,8 @@ def table(
             cells = [badge(cell) if cell in VERDICTS else text(cell) for cell in cells]
         else:
             cells = [text(cell) for cell in cells]
-        header.append(f'<th scope="col" class="{kind}">{text(column)}</th>')
+        mark = "&nbsp;†" if column in timed else ""
+        header.append(f'<th scope="col" class="{kind}">{text(column)}{mark}</th>')
         columns.append([f'<td class="{kind}">{cell}</td>' for cell in cells])
     body = "".join(f"<tr>{''.join(row)}</tr>" for row in zip(*columns, strict=True))
     return (
@@ -118,4 +121,27 @@ def figure(png_base64: str, caption: str, name: str, alt: str) -> str:
         f'<figure class="ir-exhibit" id="{anchor(name)}"><div class="ir-scroll" tabindex="0">'
         f'<img alt="{html.escape(alt)}" src="data:image/png;base64,{png_base64}"></div>'
         f"<figcaption>{caption}</figcaption></figure>"
+    )
+
+
+def slider(frames: Mapping[str, tuple[str, str]], caption: str, name: str, start: int) -> str:
+    """Lay out pictures, each with a label and a sentence, of which a slider shows one."""
+    show_chosen = (
+        "this.closest('figure').querySelectorAll('.ir-frame').forEach((frame, i) => {"
+        "frame.hidden = i != this.value;"
+        "if (!frame.hidden) this.setAttribute('aria-valuetext', frame.dataset.label); })"
+    )
+    pictures = "".join(
+        f'<div class="ir-frame" data-label="{html.escape(label)}"{" hidden" * (i != start)}>'
+        f"<p><strong>{text(label)}.</strong> {text(sentence)}</p>"
+        f'<div class="ir-scroll"><img alt="{html.escape(sentence)}" '
+        f'src="data:image/png;base64,{png}"></div></div>'
+        for i, (label, (png, sentence)) in enumerate(frames.items())
+    )
+    return (
+        f'<figure class="ir-exhibit ir-slider" id="{anchor(name)}">'
+        f"<figcaption>{caption} Drag the slider, or use the arrow keys.</figcaption>"
+        f'<input type="range" max="{len(frames) - 1}" value="{start}" autocomplete="off" '
+        f'aria-label="{html.escape(name)}" aria-valuetext="{html.escape(list(frames)[start])}" '
+        f'oninput="{show_chosen}"><div aria-live="polite">{pictures}</div></figure>'
     )

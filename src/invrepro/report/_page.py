@@ -6,7 +6,7 @@ executed notebook is therefore all that the book's build needs to read.
 
 import base64
 import inspect
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import asdict, fields
 from typing import Any
 
@@ -22,20 +22,23 @@ from invrepro.report import _html, _plots
 from invrepro.report._parameters import refuse_unknown
 
 _MOST_ROWS_SHOWN = 300
+YARDSTICK = ["Case", "Method", "Above the optimum", "Seconds", "Exact method, seconds"]
+YARDSTICK_FORMATS = dict(zip(YARDSTICK[2:], [".2%", ".3f", ".3f"], strict=True))
 
 
 class Page:
     """Shows a chapter's prose, tables and figures, and keeps its ledger.
 
     Args:
-        paper: The paper's short name, such as `utama`.
+        paper: The paper's short name, such as `utama`. None for a page that is about no paper.
         compared: Whether this run has the paper's inputs. If not, no claim is judged, and no
             exhibit is labelled as the paper's.
 
     """
 
-    def __init__(self, paper: str, *, compared: bool) -> None:
-        self._paper = find_paper(paper)
+    def __init__(self, paper: str | None = None, *, compared: bool = False) -> None:
+        self._paper = paper
+        self._exhibits = [] if paper is None else find_paper(paper).exhibits
         self.compared = compared
         self._claims: dict[tuple[str, str], Claim] = {}
         if shell := get_ipython():
@@ -47,18 +50,61 @@ class Page:
     def say(self, markdown: str) -> None:
         """Show prose that holds computed numbers."""
         prose = inspect.cleandoc(markdown)
-        _emit({"text/markdown": prose, "text/plain": prose})
+        if prose:
+            _emit({"text/markdown": prose, "text/plain": prose})
+
+    def finding(self, sentence: str) -> None:
+        """Show the chapter's main finding, in plain text. The front page repeats it."""
+        if self.compared:
+            markup = f'<p class="ir-finding">{_html.text(sentence)}</p>'
+            _emit({"text/html": markup, "text/plain": sentence}, {"finding": sentence})
+
+    def yardstick(
+        self, case: str, methods: Mapping[str, tuple[float, float]], exact_seconds: float
+    ) -> None:
+        """Show each method's excess over the optimum and its seconds, for the closing chapter."""
+        if self.compared:
+            rows = [[case, name, *figures, exact_seconds] for name, figures in methods.items()]
+            frame = pd.DataFrame(rows, columns=YARDSTICK)
+            caption = self._caption("Against the optimum", f"{case}. {_html.TIMED_NOTE}")
+            timed, shown = YARDSTICK[-2:], frame.drop(columns="Case")
+            markup = _html.table(
+                shown, caption, "Yardstick", formats=YARDSTICK_FORMATS, timed=timed
+            )
+            bundle = {"text/html": markup, "text/plain": shown.to_string(index=False)}
+            _emit(bundle, {"name": "Yardstick", "csv": to_csv(frame), "timed": timed, "rows": rows})
 
     def table(
-        self, frame: pd.DataFrame, name: str, caption: str, formats: _html.Formats | None = None
+        self,
+        frame: pd.DataFrame,
+        name: str,
+        caption: str,
+        formats: _html.Formats | None = None,
+        *,
+        timed: Collection[str] = (),
     ) -> None:
-        """Show a table. `name` is one of the paper's, such as `Table 1`, or a title of ours."""
+        """Show a table. `name` is one of the paper's, such as `Table 1`, or a title of ours.
+
+        `timed` names the columns that depend on the machine's speed.
+        """
+        if timed:
+            caption += f" {_html.TIMED_NOTE}"
         if len(frame) > _MOST_ROWS_SHOWN:
             caption += f" The first {_MOST_ROWS_SHOWN} of {len(frame):,} rows are shown."
         shown = frame.head(_MOST_ROWS_SHOWN)
-        markup = _html.table(shown, self._caption(name, caption), name, formats=formats)
+        markup = _html.table(
+            shown, self._caption(name, caption), name, formats=formats, timed=timed
+        )
         bundle = {"text/html": markup, "text/plain": shown.to_string(index=False)}
-        _emit(bundle, {"name": name, "csv": to_csv(frame)})
+        _emit(bundle, {"name": name, "csv": to_csv(frame), "timed": list(timed)})
+
+    def download(self, frame: pd.DataFrame, name: str) -> None:
+        """Offer a long table as a CSV file, without showing it."""
+        csv, label = to_csv(frame), f"{name}: {len(frame):,} rows as CSV"
+        address = "data:text/csv;base64," + base64.b64encode(csv.encode("utf-8-sig")).decode()
+        link = f'<a download="{_html.anchor(name)}.csv" href="{address}">{_html.text(label)}</a>'
+        markup = f'<p class="ir-exhibit">{link}</p>'
+        _emit({"text/html": markup, "text/plain": label}, {"name": name, "csv": csv})
 
     def beside(
         self, computed: pd.DataFrame, printed: pd.DataFrame, name: str, caption: str
@@ -71,9 +117,22 @@ class Page:
 
     def figure(self, figure: Figure, name: str, caption: str, *, alt: str) -> None:
         """Show a figure. `alt` describes it for those who cannot see it."""
-        png = base64.b64encode(_plots.to_png(figure)).decode()
+        png = _encoded(figure)
         markup = _html.figure(png, self._caption(name, caption), name, alt)
         _emit({"text/html": markup, "image/png": png, "text/plain": alt}, {"name": name})
+
+    def slider(
+        self, frames: Mapping[str, tuple[Figure, str]], name: str, caption: str, *, start: int = 0
+    ) -> None:
+        """Show one figure at a time, chosen by a slider that needs no server.
+
+        `frames` maps the label of each position to its figure and a sentence on what it shows.
+        """
+        _plots.share_limits([figure for figure, _ in frames.values()])
+        drawn = {label: (_encoded(figure), text) for label, (figure, text) in frames.items()}
+        markup = _html.slider(drawn, self._caption(name, caption), name, start)
+        png, text = list(drawn.values())[start]
+        _emit({"text/html": markup, "image/png": png, "text/plain": text}, {"name": name})
 
     def record(self, claims: Iterable[Claim]) -> None:
         """Enter claims in the ledger, without showing them here."""
@@ -96,7 +155,7 @@ class Page:
         claims = list(self._claims.values())
         counts = ((sum(claim.verdict == v for claim in claims), v) for v in VERDICTS)
         tally = ", ".join(f"{count} {verdict}" for count, verdict in counts if count)
-        rows = [{"paper": self._paper.name} | asdict(claim) for claim in claims]
+        rows = [{"paper": self._paper} | asdict(claim) for claim in claims]
         self._show_claims(claims, "All claims", f"{len(claims)} rows: {tally}.", {"ledger": rows})
 
     def _show_claims(
@@ -108,12 +167,16 @@ class Page:
         _emit(bundle, {"name": name, "csv": to_csv(frame)} | metadata)
 
     def _link(self, exhibit: str) -> str:
-        return f"#{_html.anchor(exhibit)}" if exhibit in self._paper.exhibits else ""
+        return f"#{_html.anchor(exhibit)}" if exhibit in self._exhibits else ""
 
     def _caption(self, name: str, caption: str) -> str:
-        if name in self._paper.exhibits and not self.compared:
+        if name in self._exhibits and not self.compared:
             name = f"In place of {name}, on this run's inputs"
         return f"<strong>{_html.text(name)}.</strong> {_html.text(caption)}"
+
+
+def _encoded(figure: Figure) -> str:
+    return base64.b64encode(_plots.to_png(figure)).decode()
 
 
 def _emit(bundle: dict[str, str], metadata: dict[str, Any] | None = None) -> None:

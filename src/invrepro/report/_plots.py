@@ -4,6 +4,7 @@ import io
 from collections.abc import Sequence
 
 import matplotlib as mpl
+import numpy as np
 from cycler import cycler
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -51,6 +52,16 @@ def panels(rows: int = 1, columns: int = 1, height: float = 3.0) -> tuple[Figure
 def plain_numbers() -> Formatter:
     """Label ticks as 12,500 or 0.001, never as a power of ten."""
     return FuncFormatter(lambda value, _: f"{value:,.10f}".rstrip("0").rstrip("."))
+
+
+def share_limits(figures: Sequence[Figure]) -> None:
+    """Give the same panel of each figure the same ranges, so that they can be compared."""
+    for same in zip(*(figure.axes for figure in figures), strict=True):
+        drawn = [axes for axes in same if axes.has_data()] or same
+        ranges = np.array([[axes.get_xlim(), axes.get_ylim()] for axes in drawn])
+        x, y = zip(ranges.min(axis=(0, 2)), ranges.max(axis=(0, 2)), strict=True)
+        for axes in same:
+            axes.set(xlim=x, ylim=y)
 
 
 def to_png(figure: Figure) -> bytes:

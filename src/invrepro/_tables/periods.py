@@ -1,0 +1,138 @@
+"""Labels of periods, such as 3, W07, Jan-98 or 2024-03-01, put in time order."""
+
+import re
+import warnings
+from collections.abc import Iterable
+from contextlib import suppress
+from dataclasses import dataclass
+from datetime import date, datetime
+from itertools import pairwise
+
+from invrepro._errors import InputError, InputWarning
+
+MOST_PERIODS = 400
+
+_NUMBERED = re.compile(
+    r"(?:demand )?(?:(?:w|wk|week|kw|p|period|t|m|month|d|day|q|quarter|y|year) )?(\d{1,9})"
+)
+_MONTH_NAME = re.compile(
+    r"\b(january|february|march|april|june|july|august|sept(ember)?|october|november|december)\b"
+)
+_MIDNIGHT = re.compile(r"[ T]00:00(:00)?$")
+_DAYS = (
+    *("%Y %m %d", "%Y%m%d", "%d %m %Y", "%m %d %Y", "%d %m %y", "%m %d %y"),
+    *("%d %b %Y", "%d %b %y", "%b %d %Y", "%d %b", "%b %d"),
+)
+_MONTHS = ("%Y %m", "%Y m %m", "%Y%m", "%m %Y", "%b %Y", "%b %y", "%Y %b", "%b")
+_WEEKS = ("%G w %V", "%G week %V", "w %V %G", "week %V %G", "%G %V", "%G%V")
+_DIGITS_NEEDED = {"%Y%m%d": 8, "%Y%m": 6, "%G%V": 6}
+_ENDS_OF_YEAR = (4, 12, 52, 53)  # after which quarters, months or weeks start again at 1
+
+
+@dataclass(frozen=True)
+class Timeline:
+    """The periods in order, and where each label of the table falls among them."""
+
+    periods: tuple[str, ...]
+    position: dict[str, int]
+
+
+def readings(label: str) -> dict[str, int]:
+    """Return every way to read a label: its style, and the days, months or so that it counts."""
+    text = _MIDNIGHT.sub("", label).casefold()
+    text = _MONTH_NAME.sub(lambda name: name[0][:3], " ".join(re.findall(r"\d+|[^\W\d_]+", text)))
+    found = {}
+    if (numbered := _NUMBERED.fullmatch(text)) and not label.startswith("-"):
+        found["number"] = int(numbered[1])
+    if quarter := re.fullmatch(r"(\d{4}) q ([1-4])|q ([1-4]) (\d{4})", text):
+        found["quarter"] = 4 * int(quarter[1] or quarter[4]) + int(quarter[2] or quarter[3])
+    for style in (*_DAYS, *_MONTHS, *_WEEKS):
+        if len(text) != _DIGITS_NEEDED.get(style, len(text)):
+            continue
+        with suppress(ValueError):
+            if style in _WEEKS:
+                found[style] = datetime.strptime(f"{text} 1", f"{style} %u").toordinal() // 7
+            else:
+                # A leap year stands in for a missing one, so that 29 February is a day.
+                year = ("", "") if "%y" in style.lower() else (" 2000", " %Y")
+                day = datetime.strptime(text + year[0], style + year[1])
+                found[style] = day.toordinal() if style in _DAYS else _month_count(day)
+    return found
+
+
+def _month_count(day: date) -> int:
+    return 12 * day.year + day.month
+
+
+def timeline(labels: Iterable[str], place: str, *, fill_gaps: bool) -> Timeline:
+    """Order the labels of a table. With `fill_gaps`, a period that has no label is added."""
+    read = {label: readings(label) for label in dict.fromkeys(labels)}
+    styles = set.intersection(*map(set, read.values()))
+    if not styles:
+        first, *others = read
+        odd = next((label for label in others if not read[label].keys() & read[first]), others[-1])
+        raise InputError(f"{place}: {first!r} and {odd!r} are written in two ways. Use one.")
+    counts = {style: [read[label][style] for label in read] for style in sorted(styles)}
+    orders = [order for style in counts if (order := _positions(style, counts[style], place))]
+    if not orders:
+        raise InputError(f"{place}: the dates are not evenly spaced. Number the periods instead.")
+    # The likeliest reading is the one that leaves the fewest periods out.
+    shortest = min(map(max, orders))
+    best, *rivals = {order for order in orders if max(order) == shortest}
+    if rivals:
+        raise InputError(
+            f"{place}: periods such as {list(read)[-1]!r} read in two ways. "
+            "Write them as 2024-03-31, or number them."
+        )
+    position = dict(zip(read, best, strict=True))
+    named = {where: _MIDNIGHT.sub("", label) for label, where in position.items()}
+    _check_gaps(named, place, fill_gaps)
+    return Timeline(tuple(named.get(at, "") for at in range(shortest + 1)), position)
+
+
+def _check_gaps(named: dict[int, str], place: str, fill_gaps: bool) -> None:
+    gaps = [(named[at], named[after]) for at, after in pairwise(sorted(named)) if after > at + 1]
+    missing = "a period is missing between {!r} and {!r}".format(*gaps[0]) if gaps else ""
+    if gaps and not fill_gaps:
+        raise InputError(
+            f"{place}: {missing}. Add it, or number the periods from 1. "
+            "If nothing was sold then, set blank_demand_is_zero to true."
+        )
+    if max(named) >= MOST_PERIODS:
+        raise InputError(
+            f"{place}: there are {max(named) + 1:,} periods, and at most {MOST_PERIODS} can be "
+            "planned. Use longer periods, or fewer."
+        )
+    if gaps:
+        added = max(named) + 1 - len(named)
+        message = f"{place}: {missing}. In all, {added} with no demand were added."
+        warnings.warn(message, InputWarning, stacklevel=2)
+
+
+def _positions(style: str, counts: list[int], place: str) -> tuple[int, ...]:
+    """Count each label's periods from the first. Return nothing for unevenly spaced days."""
+    if style in ("number", "%b") and _runs_into_next_year(style, counts):
+        if max(counts) - min(counts) < len(counts) and style == "number":
+            message = f"{place}: the periods were taken to run on into a new year, as they stand."
+            warnings.warn(message, InputWarning, stacklevel=2)
+        return tuple(range(len(counts)))
+    step = 1
+    if style in _DAYS and len(set(counts)) > 1:
+        steps = [after - before for before, after in pairwise(sorted(set(counts)))]
+        step = min(steps)
+        if step >= 28 and any(each % step for each in steps):  # months, of unequal length
+            counts = [_month_count(date.fromordinal(day)) for day in counts]
+            step = max(1, round(step / 30.4))
+    start = min(counts)
+    if any((count - start) % step for count in counts):
+        return ()
+    return tuple((count - start) // step for count in counts)
+
+
+def _runs_into_next_year(style: str, counts: list[int]) -> bool:
+    """Recognise Nov, Dec, Jan and W51, W52, W1."""
+    breaks = [(before, after) for before, after in pairwise(counts) if after != before + 1]
+    if len(breaks) != 1 or len(set(counts)) < len(counts):
+        return False
+    ((before, after),) = breaks
+    return after == before - 11 if style == "%b" else after == 1 and before in _ENDS_OF_YEAR

@@ -1,0 +1,163 @@
+"""The model's inputs and decisions."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
+from typing import Annotated, Any, Self
+
+import numpy as np
+import pandas as pd
+from pydantic import Field
+
+from invrepro._arrays import Floats
+from invrepro._errors import InputError
+from invrepro._paths import example_path
+from invrepro._tables.reader import Reader
+from invrepro._tables.schema import NonNegative, Positive, Record
+from invrepro._tables.series import DEMAND_COLUMNS, read_budgets, read_demand
+from invrepro._tables.sheets import Source, as_text, known_name
+from invrepro.models._instance import Column, ItemInstance, NamedItem
+
+MOST_ITEMS = 50_000
+_MOST_BATCHES = 1e9  # of one item; beyond this a solver cannot tell one batch from rounding error
+
+
+class Item(NamedItem):
+    """A row of the `items` table."""
+
+    batch_size: Positive  # BS, units
+    lead_time: Annotated[int, Field(ge=0, le=10_000)]  # LT, whole periods
+    unit_cost: NonNegative  # a, money per unit
+    holding_cost: NonNegative  # h, money per unit left at the end of a period
+    order_cost: NonNegative  # S, money per order
+    max_stock: NonNegative | None = None  # R, units at the end of a period
+    opening_stock: NonNegative = 0  # units
+    order_budget: NonNegative | None = None  # what an order takes from the budget; S if absent
+
+
+class Settings(Record):
+    """The `settings` table."""
+
+    budget: NonNegative | None = None  # P, money in each period
+    limit_orders: bool = True  # whether Eq. 7 applies
+    blank_demand_is_zero: bool = False
+
+
+@dataclass(frozen=True)
+class Instance(ItemInstance[Item, Settings]):
+    """A case of the model. Make one with `load`.
+
+    Attributes:
+        periods: The periods' labels, in time order.
+        demand_rows: D, a row per item. `demand` is the same as an array.
+        period_budgets: P, where the `budget` table gives it, and None elsewhere.
+
+    """
+
+    periods: tuple[str, ...]
+    demand_rows: tuple[tuple[float, ...], ...]
+    period_budgets: tuple[float | None, ...]
+
+    batch_size = Column()
+    unit_cost = Column()
+    holding_cost = Column()
+    order_cost = Column()
+    opening_stock = Column()
+
+    @cached_property
+    def demand(self) -> Floats:
+        """D, with a row per item and a column per period."""
+        demand = np.array(self.demand_rows, dtype=float)
+        demand.flags.writeable = False
+        return demand
+
+    @property
+    def budgets(self) -> Floats:
+        """P for each period, infinite where there is no limit."""
+        flat = math.inf if self.settings.budget is None else self.settings.budget
+        return np.array([flat if own is None else own for own in self.period_budgets], dtype=float)
+
+    def with_settings(self, **changes: Any) -> Self:
+        """Return a copy with some settings changed. A `budget` replaces the `budget` table."""
+        changed = super().with_settings(**changes)
+        flat = (None,) * len(self.periods)
+        return replace(changed, period_budgets=flat) if "budget" in changes else changed
+
+    def scaled(self, name: str, factor: float) -> Self:
+        """Return a copy with a column of the items, the `demand` or every `budget` multiplied."""
+        if name not in ("budget", "demand"):
+            return super().scaled(name, factor)
+        if not 0 <= factor < math.inf:
+            raise InputError(f"The {name} cannot be multiplied by {factor}.")
+        if name == "demand":
+            return replace(self, demand_rows=tuple(map(tuple, (self.demand * factor).tolist())))
+        budgets = (budget * factor if budget < math.inf else None for budget in self.budgets)
+        return replace(self, period_budgets=tuple(budgets))
+
+
+@dataclass(frozen=True)
+class Order:
+    """X batches of an item. Demand starts in period 1, so `order_period` may be 0 or less."""
+
+    item: str
+    order_period: int
+    batches: int
+
+
+@dataclass(frozen=True)
+class Policy:
+    """Every order of the season."""
+
+    orders: Sequence[Order]
+
+    @classmethod
+    def from_frame(cls, frame: pd.DataFrame) -> Self:
+        """Take the orders from a table with the columns item, order_period and batches."""
+        columns = ["item", "order_period", "batches"]
+        frame = frame.rename(columns=partial(known_name, known=columns))
+        if missing := [name for name in columns if name not in frame and len(frame)]:
+            raise InputError(f"The plan has no column called {' or '.join(missing)}. Add it.")
+        rows = frame.reindex(columns=columns).astype(object).to_numpy().tolist()
+        return cls(tuple(Order(as_text(item) or "", *numbers) for item, *numbers in rows))
+
+
+def load(source: Source | None = None, /, **settings: Any) -> Instance:
+    """Read an instance from a folder, a workbook or a dictionary of DataFrames.
+
+    With no source, this is our stand-in for the paper's instance 10-1. Keyword arguments override
+    the settings table, unless they are None. A `budget` given here replaces the `budget` table; one
+    in the settings table serves the periods which that table leaves out.
+    """
+    tables = ["items", "demand", "budget", "settings"]
+    reader = Reader(example_path("macedo") if source is None else source, tables)
+    items = reader.rows("items", Item, MOST_ITEMS)
+    checked = reader.settings(Settings, settings)
+    lenient = checked is None or checked.blank_demand_is_zero
+    read = partial(read_demand, items=reader.places.get("items"), blank_is_zero=lenient)
+    timeline, demand = reader.other("demand", DEMAND_COLUMNS, read) or (None, None)
+    budgets = None
+    if reader.has("budget") and settings.get("budget") is None:
+        budgets = reader.other("budget", "period, budget", partial(read_budgets, periods=timeline))
+    reader.finish()
+    assert checked is not None
+    assert timeline is not None
+    assert demand is not None
+
+    periods = timeline.periods
+    problems = [
+        f"Item {item.item}: its demand is over {_MOST_BATCHES:,.0f} batches. Use larger batches."
+        for item, total in zip(items, demand.sum(axis=1), strict=True)
+        if total > _MOST_BATCHES * item.batch_size
+    ]
+    if budgets is not None and checked.budget is None:
+        problems += [
+            f"The budget table has no row for period {label or at + 1}. "
+            "Add one, or give a budget in the settings table for all that it leaves out."
+            for at, label in enumerate(periods)
+            if at not in budgets
+        ]
+    if problems:
+        raise InputError(*problems)
+    own_budgets = tuple((budgets or {}).get(at) for at in range(len(periods)))
+    return Instance(items, checked, periods, tuple(map(tuple, demand.tolist())), own_budgets)

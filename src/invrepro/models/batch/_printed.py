@@ -1,0 +1,85 @@
+"""The MILP as the paper prints it, in PuLP.
+
+The paper numbers each order by the period in which it is placed. Every equation then shifts that
+by the lead time, so X and B are numbered here by the period of arrival.
+"""
+
+import math
+import time
+
+import highspy
+import numpy as np
+import pulp
+
+from invrepro._errors import InputError
+from invrepro.models.batch import _highs
+from invrepro.models.batch._dynamic import OutOfTimeError
+from invrepro.models.batch._instance import Instance
+from invrepro.models.batch._reformulation import Answer
+from invrepro.models.batch._search import share_of_time
+
+Variables = list[list[pulp.LpVariable]]
+
+
+def _build(
+    instance: Instance, deadline: float, stock_kind: str = pulp.LpContinuous
+) -> tuple[highspy.Highs, Variables]:
+    """Return the model, loaded into HiGHS, and its X."""
+    model, horizon = pulp.LpProblem("batch_lot_sizing"), len(instance.periods)
+    periods, all_batches, costs = range(horizon), [], []
+    spend: list[list[pulp.LpAffineExpression]] = [[] for _ in periods]
+    # Loading the model cannot be interrupted, and takes about as long as writing it.
+    written_by = share_of_time(0.4, deadline)
+    for i, (item, demand) in enumerate(zip(instance.items, instance.demand_rows, strict=True)):
+        if time.monotonic() > written_by:
+            raise OutOfTimeError
+        room = item.max_stock  # Eq. 3
+        batches = [model.add_variable(f"X_{i}_{t}", 0, None, pulp.LpInteger) for t in periods]
+        ordered = [model.add_variable(f"B_{i}_{t}", 0, 1, pulp.LpInteger) for t in periods]
+        stock = [model.add_variable(f"I_{i}_{t}", 0, room, stock_kind) for t in periods]
+        fee = item.order_cost if item.order_budget is None else item.order_budget
+        for t in periods:
+            before = stock[t - 1] if t else item.opening_stock  # Eq. 4
+            model += before + item.batch_size * batches[t] - demand[t] == stock[t]  # Eq. 2
+            model += batches[t] <= (1 + sum(demand) / item.batch_size) * ordered[t]  # Eq. 6
+            spend[t].append(item.batch_size * item.unit_cost * batches[t] + fee * ordered[t])
+            costs.append(item.order_cost * ordered[t] + item.holding_cost * stock[t])
+        if instance.settings.limit_orders and item.lead_time:
+            model += pulp.lpSum(ordered) <= horizon / item.lead_time  # Eq. 7
+        all_batches.append(batches)
+    for terms, budget in zip(spend, instance.budgets, strict=True):
+        if budget < math.inf:
+            model += pulp.lpSum(terms) <= budget  # Eq. 5
+    model += pulp.lpSum(costs)  # Eq. 1
+
+    # PuLP calls a run that was cut short "Optimal", so HiGHS is run and asked directly.
+    solver = pulp.HiGHS(msg=False)
+    solver.createAndConfigureSolver(model)
+    solver.buildSolverModel(model)
+    return model.solverModel, all_batches
+
+
+def solve_printed(instance: Instance, seed: int, deadline: float, whole_stock: bool) -> Answer:
+    """Return what HiGHS makes of the printed model. Its claims are not checked here."""
+    if whole_stock and any(
+        (units % 1).any()
+        for units in (instance.demand, instance.batch_size, instance.opening_stock)
+    ):
+        raise InputError("whole_stock needs demand, batch sizes and opening stock in whole units.")
+    stock_kind = pulp.LpInteger if whole_stock else pulp.LpContinuous
+    try:
+        highs, batches = _build(instance, deadline, stock_kind)
+    except OutOfTimeError:
+        return Answer(None, 0.0)
+    # Whole stock gains nothing without presolve, and has shown no false proof with it.
+    options = {} if whole_stock else _highs.FOR_A_PROOF
+    if _highs.run(highs, deadline, random_seed=seed % 2**31, **options) in _highs.NO_PLAN:
+        return Answer(None, math.inf)
+    values, columns = _highs.point(highs), [[x.index for x in row] for row in batches]
+    plan = None if values is None else values[columns].round().astype(np.int64)
+    return Answer(plan, _highs.bound(highs))
+
+
+def printed_relaxation(instance: Instance) -> float:
+    """Return the optimum when X and B may be fractions."""
+    return _highs.relaxation(_build(instance, math.inf)[0])

@@ -1,0 +1,152 @@
+"""The model in whole batches, which is how the solvers see it.
+
+Let Y be the batches of an item that have arrived by the end of a period. To meet demand, Y must be
+at least some number L, and to fit the store at most some U. No cheapest plan buys more than the
+season needs, so Y ends at the last L. The stock is then BS·(Y − L) plus a remainder that no plan
+can change. A solver's plan is the array `batches`: what arrives, by item and period.
+"""
+
+import math
+from dataclasses import dataclass, field, fields, replace
+from typing import Self
+
+import numpy as np
+
+from invrepro._arrays import Floats, Integers
+from invrepro._result import ROUNDING
+from invrepro.models.batch._instance import Instance, Order, Policy
+
+_DUST = 1e-12  # of an item's demand; 0.1 + 0.2 units must not need a fourth batch of 0.1
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    """Arrays with a row per item, and where they have columns, a column per period.
+
+    Costs may vary by period, so that a price on the budget can be added to them. Holding is charged
+    on the distance of Y from `target`, which is L in the paper's problem.
+    """
+
+    least: Integers  # L
+    most: Integers  # U
+    target: Integers
+    max_orders: Integers  # Eq. 7
+    order_cost: Floats  # S, by period
+    batch_cost: Floats  # by period; zero in the paper's problem
+    holding_cost: Floats  # h·BS
+    unavoidable: Floats  # the cost of holding the remainders
+    order_spend: Floats  # what an order takes from the budget
+    batch_spend: Floats  # a·BS
+    budget: Floats  # P, by period only
+
+    def only(self, items: Integers) -> Self:
+        """Return the problem of some of the items, with the whole budget."""
+        names = (each.name for each in fields(self) if each.name != "budget")
+        return replace(self, **{name: getattr(self, name)[items] for name in names})
+
+    def priced(self, prices: Floats) -> Self:
+        """Return a copy in which each unit of budget that is used costs that period's price."""
+        return replace(
+            self,
+            order_cost=self.order_cost + np.outer(self.order_spend, prices),
+            batch_cost=self.batch_cost + np.outer(self.batch_spend, prices),
+        )
+
+    def free_of_cost(self) -> Self:
+        """Return a copy in which every plan costs nothing."""
+        names = ("order_cost", "batch_cost", "holding_cost", "unavoidable")
+        return replace(self, **{name: np.zeros_like(getattr(self, name)) for name in names})
+
+    def as_needed(self) -> Integers:
+        """Return the plan in which every batch arrives as late as it can."""
+        return np.diff(self.least, axis=1, prepend=0)
+
+    def costs(self, batches: Integers) -> Floats:
+        """Return each item's cost."""
+        buying = self.order_cost * (batches > 0) + self.batch_cost * batches
+        held = np.abs(batches.cumsum(axis=1) - self.target).sum(axis=1)
+        return buying.sum(axis=1) + self.holding_cost * held + self.unavoidable
+
+    def spend(self, batches: Integers) -> Floats:
+        """Return what each item takes from each period's budget."""
+        return self.order_spend[:, None] * (batches > 0) + self.batch_spend[:, None] * batches
+
+    def overspend(self, batches: Integers) -> Floats:
+        """Return by how much each period's budget is exceeded."""
+        excess = self.spend(batches).sum(axis=0) - self.budget
+        return np.where(excess > self.budget * ROUNDING / 2, excess, 0)
+
+    def keeps_item_limits(self, batches: Integers) -> bool:
+        """Say whether a plan keeps every limit but the budget."""
+        arrived = batches.cumsum(axis=1)
+        within = (batches >= 0) & (self.least <= arrived) & (arrived <= self.most)
+        return bool(within.all() and ((batches > 0).sum(axis=1) <= self.max_orders).all())
+
+
+@dataclass(eq=False)
+class Progress:
+    """The best plan and the best bound so far. An infinite bound proves that there is no plan."""
+
+    problem: Problem
+    batches: Integers | None = None
+    cost: float = math.inf
+    bounds: list[float] = field(default_factory=lambda: [0.0])
+
+    def offer(self, batches: Integers | None) -> None:
+        """Keep a plan if it is feasible, and the cheapest so far."""
+        if batches is None or self.problem.overspend(batches).any():
+            return
+        cost = float(self.problem.costs(batches).sum())
+        if cost < self.cost and self.problem.keeps_item_limits(batches):
+            self.batches, self.cost = batches.copy(), cost
+
+    @property
+    def bound(self) -> float:
+        """The highest bound that the best plan does not refute. Solvers can be wrong."""
+        return min(max(b for b in self.bounds if b <= self.cost * (1 + ROUNDING)), self.cost)
+
+    def within(self, gap: float) -> bool:
+        """Say whether there is a plan within `gap` of the bound, or a proof that there is none."""
+        if self.batches is None:
+            return self.bound == math.inf
+        return self.cost - self.bound <= gap * self.cost
+
+
+def problem_of(instance: Instance) -> Problem:
+    """Restate an instance in batches."""
+    size, horizon = instance.batch_size[:, None], len(instance.periods)
+    opening, items = instance.opening_stock[:, None], instance.items
+    needed = instance.demand.cumsum(axis=1) - opening
+    dust = _DUST * (instance.demand.sum(axis=1, keepdims=True) + opening)
+    least = np.ceil(np.maximum(needed - dust, 0) / size).astype(np.int64)
+    room = np.array([[math.inf if item.max_stock is None else item.max_stock] for item in items])
+    most = np.clip(np.floor((needed + room + dust) / size), -1, least[:, -1:]).astype(np.int64)
+    remainder = size * least - needed
+    remainder[remainder <= 2 * dust] = 0
+    limited = instance.settings.limit_orders
+    return Problem(
+        least=least,
+        most=most,
+        target=least,
+        max_orders=np.array([horizon // (limited * item.lead_time or 1) for item in items]),
+        order_cost=np.repeat(instance.order_cost[:, None], horizon, axis=1),
+        batch_cost=np.zeros(least.shape),
+        holding_cost=instance.holding_cost * instance.batch_size,
+        unavoidable=instance.holding_cost * remainder.sum(axis=1),
+        order_spend=np.array(
+            [item.order_cost if item.order_budget is None else item.order_budget for item in items],
+            dtype=float,
+        ),
+        batch_spend=instance.unit_cost * instance.batch_size,
+        budget=instance.budgets,
+    )
+
+
+def policy_of(instance: Instance, batches: Integers) -> Policy:
+    """Turn arrivals into orders, in the sequence in which they must be placed."""
+    orders = (
+        Order(item.item, int(period) + 1 - item.lead_time, int(own[period]))
+        for item, own in zip(instance.items, batches, strict=True)
+        for period in np.flatnonzero(own)
+    )
+    return Policy(tuple(sorted(orders, key=lambda order: order.order_period)))

@@ -1,0 +1,32 @@
+"""Macedo-Barragán, Nucamendi-Guillén, Olivares-Benitez and Rojas: lot sizing in batches."""
+
+from invrepro.papers.macedo import claims, figures, tables
+from invrepro.papers.macedo._experiments import (
+    Budget,
+    Trial,
+    budget_sweep,
+    compare,
+    season_trials,
+    small_trials,
+    whole_stock,
+)
+from invrepro.papers.macedo._generate import LOOSE, draw_case, draw_tables
+from invrepro.papers.macedo._printed import printed_results, printed_timing
+
+__all__ = [
+    "LOOSE",
+    "Budget",
+    "Trial",
+    "budget_sweep",
+    "claims",
+    "compare",
+    "draw_case",
+    "draw_tables",
+    "figures",
+    "printed_results",
+    "printed_timing",
+    "season_trials",
+    "small_trials",
+    "tables",
+    "whole_stock",
+]

@@ -1,0 +1,75 @@
+"""Stand-ins for the company's unpublished data: a season of a fashion catalogue."""
+
+import math
+
+import numpy as np
+import pandas as pd
+
+from invrepro._arrays import Integers
+from invrepro._errors import InputError
+from invrepro.models import batch
+
+WEEKS = 21
+LOOSE = 0.5  # the paper's plans for instance 10-1 spend about half of the budget
+
+
+def draw_tables(items: int, replicate: int, use: float = LOOSE) -> dict[str, pd.DataFrame]:
+    """Draw the tables of an instance. The same `items` and `replicate` give the same products.
+
+    The limits come from a witness plan, which spreads as many orders as Eq. 7 allows over the weeks
+    that need a batch. All items have room for its highest stock of any one, and it spends the
+    share `use` of the season's budget. So a plan exists, though no solver is shown that one.
+    """
+    if not 0 < use <= 0.95:
+        raise InputError(f"The share of the budget used must be above 0 and up to 0.95, not {use}.")
+    random = np.random.default_rng((items, replicate))
+    launch = np.where(random.random(items) < 0.7, 1, random.integers(2, 8, items))
+    age = np.maximum(np.arange(1, WEEKS + 1) - launch[:, None] + 1, 0)
+    shape = age * np.exp(-age / random.uniform(2, 8, (items, 1)))
+    volume = random.lognormal(math.log(650), 0.5, (items, 1))
+    noise = random.gamma(8, 1 / 8, age.shape)
+    demand = random.poisson(volume * shape / shape.sum(axis=1, keepdims=True) * noise)
+    size = random.choice([24, 36, 48, 72, 96, 120], items)
+    lead_time = random.integers(1, 6, items)
+    price = random.integers(150, 451, items)
+    order_cost = random.integers(1500, 3501, items)
+
+    needed = -(-demand.cumsum(axis=1) // size[:, None])
+    witness = np.array([_witness(*row) for row in zip(needed, WEEKS // lead_time, strict=True)])
+    stock = (witness * size[:, None] - demand).cumsum(axis=1)
+    spend = (size * price) @ witness + order_cost @ (witness > 0)
+    # Each week gets 5% more than the witness spends, or else a floor that is the same for all.
+    floors = np.append(np.sort(1.05 * spend), spend.sum() / use)
+    totals = np.maximum(floors[:, None], 1.05 * spend).sum(axis=1)
+    budget = np.ceil(np.maximum(np.interp(spend.sum() / use, totals, floors), 1.05 * spend))
+
+    names, weeks = [f"SKU {number}" for number in range(1, items + 1)], range(1, WEEKS + 1)
+    columns = {
+        "item": names,
+        "batch_size": size,
+        "lead_time": lead_time,
+        "unit_cost": price,
+        "holding_cost": 3 * price / 100,
+        "order_cost": order_cost,
+        "max_stock": stock.max(),
+    }
+    return {
+        "items": pd.DataFrame(columns),
+        "demand": pd.DataFrame(demand, pd.Index(names, name="item"), weeks).reset_index(),
+        "budget": pd.DataFrame({"period": weeks, "budget": budget.astype(int)}),
+    }
+
+
+def _witness(needed: Integers, max_orders: int) -> Integers:
+    """Return the batches that arrive in each week, given how many are needed by then."""
+    due = np.flatnonzero(np.diff(needed, prepend=0))
+    orders = min(max_orders, len(due))
+    weeks = due[np.arange(orders) * len(due) // orders]
+    batches = np.zeros_like(needed)
+    batches[weeks] = np.diff(needed[np.append(weeks[1:], WEEKS) - 1], prepend=0)
+    return batches
+
+
+def draw_case(items: int, replicate: int, use: float = LOOSE) -> batch.Instance:
+    """Return the instance that `draw_tables` describes."""
+    return batch.load(draw_tables(items, replicate, use))

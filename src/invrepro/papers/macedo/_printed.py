@@ -1,0 +1,45 @@
+"""The paper's tables, and what follows from them alone."""
+
+import pandas as pd
+
+from invrepro.papers._common import published_table
+
+
+def stated(quantity: str) -> str:
+    """Return a number from the paper's prose, as printed."""
+    return str(published_table("macedo", "text").set_index("quantity")["value"][quantity])
+
+
+def number(printed: str) -> float:
+    """Return the value of a printed number."""
+    return float(printed.replace(",", ""))
+
+
+def improvement(model_cost: float, heuristic_cost: float) -> float:
+    """Return %IMP (Eq. 12)."""
+    return 100 * (model_cost - heuristic_cost) / model_cost
+
+
+def printed_timing() -> pd.DataFrame:
+    """Return Table 1, with when each item's orders arrive and how many Eq. 7 allows."""
+    orders = published_table("macedo", "table_1").set_index("item").astype(int)
+    lead_times = [int(lead) for lead in stated("example_lead_times").split()]
+    arrivals = [
+        [int(str(period)) + lead for period, batches in row.items() if batches]
+        for row, lead in zip(orders.to_dict("records"), lead_times, strict=True)
+    ]
+    columns = {
+        "Lead time": lead_times,
+        "Arrivals": arrivals,
+        "Orders allowed": [int(stated("example_periods")) // lead for lead in lead_times],
+    }
+    return orders.join(pd.DataFrame(columns, orders.index)).reset_index(names="Item")
+
+
+def printed_results() -> pd.DataFrame:
+    """Return Table 2 as numbers, with %IMP recomputed and the bound that Eq. 11 implies."""
+    rows = published_table("macedo", "table_2").iloc[:-1].set_index("instance").map(number)
+    rows.columns = pd.Index(["BSF", "% Gap", "BSH", "% IMP, printed"])
+    rows["% IMP"] = list(map(improvement, rows["BSF"], rows["BSH"]))
+    rows["Implied bound"] = rows["BSF"] / (1 + rows["% Gap"] / 100)
+    return rows.reset_index(names="Instance")

@@ -1,0 +1,113 @@
+"""The chapter's tables."""
+
+import math
+from collections.abc import Mapping
+
+import pandas as pd
+
+from invrepro._result import Result
+from invrepro.models import batch
+from invrepro.models.batch import Instance, Policy
+from invrepro.papers.macedo._experiments import Trial
+from invrepro.papers.macedo._printed import improvement
+
+__all__ = ["against_best", "bounds", "items", "milp_runs", "orders", "season", "table_2"]
+
+
+def _cost(result: Result[Policy]) -> float:
+    return math.nan if result.cost is None else result.cost
+
+
+def _printed_gap(result: Result[Policy]) -> float:
+    """Return %Gap (Eq. 11), which divides by the bound."""
+    return 100 * (_cost(result) / result.bound - 1) if result.bound else math.nan
+
+
+def items(case: Instance) -> pd.DataFrame:
+    """Return the items, with each one's demand over the season."""
+    frame = case.to_frame().dropna(axis="columns", how="all")
+    frame.insert(1, "season_demand", case.demand.sum(axis=1))
+    return frame.rename(columns=lambda name: name.replace("_", " ").capitalize())
+
+
+def orders(case: Instance, result: Result[Policy]) -> pd.DataFrame:
+    """Return a buyer's list: a row for each period in which there is something to order."""
+    lines: dict[int, list[str]] = {}
+    for row in result.plan:
+        lines.setdefault(row["order_period"], []).append(f"{row['item']} × {row['batches']}")
+    assert result.policy is not None
+    calendar = batch.calendar(case, result.policy).set_index("period")
+    rows = [
+        (
+            period,
+            calendar["value_ordered"][period],
+            len(own),
+            "; ".join(own[:12]) + "; …" * (len(own) > 12),
+        )
+        for period, own in lines.items()
+    ]
+    return pd.DataFrame(rows, columns=["Period", "Value", "Orders", "Item × batches"])
+
+
+def milp_runs(results: Mapping[str, Result[Policy]]) -> pd.DataFrame:
+    """Return the model's columns of Table 2."""
+    rows = [
+        (name, _cost(run), run.bound, _printed_gap(run), run.status)
+        for name, run in results.items()
+    ]
+    return pd.DataFrame(rows, columns=["Instance", "BSF", "LB", "% Gap", "Status"])
+
+
+def table_2(trials: Mapping[str, Trial]) -> pd.DataFrame:
+    """Return the printed MILP against the paper's heuristic, and the limits that this breaks."""
+    table = milp_runs({name: trial.milp for name, trial in trials.items()})
+    table["BSH"] = [trial.greedy_appraisal.cost for trial in trials.values()]
+    table["% IMP"] = [
+        improvement(*pair) if pair[0] else math.nan
+        for pair in zip(table["BSF"], table["BSH"], strict=True)
+    ]
+    calendars = [batch.calendar(trial.case, trial.greedy) for trial in trials.values()]
+    overspent = [int((own["spend"] > own["budget"] * (1 + 1e-9)).sum()) for own in calendars]
+    # The heuristic keeps every other limit by construction.
+    broken = [len(trial.greedy_appraisal.violations) for trial in trials.values()]
+    table["Items over Eq. 7"] = pd.Series(broken) - overspent
+    return table.assign(**{"Periods over budget": overspent})
+
+
+def against_best(trials: Mapping[str, Trial]) -> pd.DataFrame:
+    """Return each method's excess over the cheapest feasible plan, and how sure that one is."""
+    return pd.DataFrame(
+        {
+            "Instance": name,
+            "Best plan": trial.lowest,
+            "Its gap": 1 - (trial.best.bound or 0) / lowest,
+            "Printed MILP": _cost(trial.milp) / lowest - 1,
+            "Heuristic, unrepaired": trial.greedy_appraisal.cost / lowest - 1,
+            "Heuristic, repaired": _cost(trial.repaired) / lowest - 1,
+        }
+        for name, trial in trials.items()
+        for lowest in [trial.lowest or math.nan]
+    )
+
+
+def bounds(trials: Mapping[str, Trial]) -> pd.DataFrame:
+    """Return the two linear programming bounds as shares of the best plan's cost."""
+    return pd.DataFrame(
+        {
+            "Instance": name,
+            "Best plan": trial.lowest,
+            "Printed LP": relaxed["printed"] / (trial.lowest or math.nan),
+            "Reformulated LP": relaxed["reformulation"] / (trial.lowest or math.nan),
+            "Status": trial.best.status,
+            "Seconds": trial.seconds["Our method"],
+        }
+        for name, trial in trials.items()
+        for relaxed in [batch.relaxations(trial.case)]
+    )
+
+
+def season(trials: Mapping[float, Trial]) -> pd.DataFrame:
+    """Return the whole season's results at each budget level."""
+    table = against_best({f"{use:.0%}": trial for use, trial in trials.items()})
+    table.insert(3, "Seconds", [trial.seconds["Our method"] for trial in trials.values()])
+    return table.rename(columns={"Instance": "Budget used"})

@@ -1,0 +1,62 @@
+import pandas as pd
+import pytest
+
+from invrepro import InputError
+from invrepro.models import batch
+from invrepro.models.batch import Order, Policy
+
+
+@pytest.fixture
+def case(make):
+    columns = {"batch_size": 4, "lead_time": 2, "unit_cost": 3, "order_cost": 10, "max_stock": 6}
+    return make([[3, 0, 4, 2]], [22, 50, 50, 50], opening_stock=1, **columns)
+
+
+def policy(*orders):
+    return Policy([Order("A", *order) for order in orders])
+
+
+def test_a_plan_priced_by_hand(case):
+    # Stock closes at 2, 2, 2 and 0.
+    appraisal = batch.check(case, policy((-1, 1), (1, 1)))
+    assert (appraisal.cost_parts, appraisal.violations) == ({"ordering": 20, "holding": 12}, ())
+
+
+@pytest.mark.parametrize(
+    ("orders", "words"),
+    [
+        ([(-1, 1)], "is 4 short in period 4"),
+        ([(-1, 2)], "Period 1 is 12.00 over its budget of 22.00"),
+        ([(-1, 1), (0, 2)], "has 10 in stock in period 2, and room for 6"),
+        ([(-1, 1), (1, 1), (2, 1)], "ordered 3 times, and may be 2"),
+    ],
+)
+def test_each_limit(case, orders, words):
+    (violation,) = batch.check(case, policy(*orders)).violations
+    assert words in violation
+
+
+def test_an_order_that_arrives_outside_the_season(case):
+    assert "period 0, outside" in batch.check(case, policy((-2, 2))).violations[0]
+
+
+@pytest.mark.parametrize("order", [Order("B", 1, 1), Order("A", 1, 0.5), Order("A", "x", 1)])
+def test_an_order_that_makes_no_sense(case, order):
+    with pytest.raises(InputError):
+        batch.check(case, Policy([order]))
+
+
+def test_a_plan_from_a_table(case):
+    frame = pd.DataFrame({"Item": ["A", "A"], "Order period": [-1, 1], "Batches": [1, 1]})
+    assert batch.check(case, Policy.from_frame(frame)).cost == 32
+    with pytest.raises(InputError, match="batches"):
+        Policy.from_frame(frame.drop(columns="Batches"))
+
+
+def test_the_calendar(case):
+    calendar = batch.calendar(case, policy((-1, 1), (1, 1)))
+    assert calendar["period"].tolist() == [-1, 0, 1, 2, 3, 4]
+    assert calendar["value_ordered"].tolist() == [12, 0, 12, 0, 0, 0]
+    assert calendar["spend"].tolist() == [0, 0, 22, 0, 22, 0]
+    assert calendar["stock"].tolist() == [0, 0, 2, 2, 2, 0]
+    assert calendar["budget"].tolist()[2:] == [22, 50, 50, 50]

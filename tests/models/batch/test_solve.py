@@ -1,0 +1,163 @@
+import math
+import re
+
+import numpy as np
+import pytest
+
+from invrepro import InputError
+from invrepro.models import batch
+from invrepro.models.batch import _reformulation, _solve
+from invrepro.papers.macedo import draw_case
+
+EXACT = ("auto", "reformulation", "milp")
+
+
+def optimum(case, plans):
+    return plans[(plans[:, 1:] <= case.budgets + 1e-9).all(axis=1), 0].min(initial=math.inf)
+
+
+@pytest.mark.parametrize("seed", range(120))
+def test_every_method_agrees_with_enumeration(tiny, every_plan, seed):
+    case = tiny(seed)
+    best = optimum(case, every_plan(case))
+    for method in batch.METHODS:
+        result = batch.solve(case, method)
+        if method in EXACT:
+            assert result.status == ("infeasible" if best == math.inf else "optimal")
+            assert best == math.inf or result.cost == pytest.approx(best, abs=1e-9)
+        elif best < math.inf:
+            assert result.bound <= best + 1e-9
+            assert result.cost is not None or method == "heuristic"
+            assert result.cost is None or result.cost >= best - 1e-9
+        else:
+            assert result.cost is None
+
+
+def test_the_tiny_instances_cover_each_outcome(tiny, every_plan):
+    kinds = []
+    for case in map(tiny, range(120)):
+        plans = every_plan(case)
+        best, free = optimum(case, plans), plans[:, 0].min(initial=math.inf)
+        kinds.append((free == math.inf, best == math.inf, best > free + 1e-9))
+    faulty_item, short_budget = (True, True, False), (False, True, True)
+    binding, slack = (False, False, True), (False, False, False)
+    assert min(map(kinds.count, [faulty_item, short_budget, binding, slack])) >= 5
+
+
+def test_the_first_period_without_funds_and_its_shortfall(tiny, every_plan):
+    seen = set()
+    for case in map(tiny, range(250)):
+        spend = (plans := every_plan(case))[:, 1:]
+        if not len(plans) or optimum(case, plans) < math.inf:
+            continue
+        for period, budget in enumerate(case.budgets):
+            if (shortfall := spend[:, period].min() - budget) > 1e-9:
+                break
+            spend = spend[spend[:, period] <= budget + 1e-9]
+        found = re.search(r"period (\d+)\. .* short by ([\d.]+\d)", batch.solve(case).message)
+        assert (int(found[1]), float(found[2])) == (period + 1, pytest.approx(shortfall))
+        seen.add(period)
+    assert len(seen) >= 3
+
+
+@pytest.mark.parametrize(
+    ("columns", "words"),
+    [
+        (
+            {"batch_size": 10, "max_stock": 5},
+            "max_stock of 5: whole batches leave 7 units in period 1",
+        ),
+        ({"opening_stock": 9, "max_stock": 5}, "its opening stock leaves 6 units in period 1"),
+        ({"lead_time": 2, "max_stock": 1}, "needs 3 order(s) to keep within its max_stock of 1"),
+        ({"lead_time": 4}, "a lead_time of 4, limit_orders allows 0"),
+    ],
+)
+def test_an_impossible_item_is_named_with_its_limit(make, columns, words):
+    result = batch.solve(make([[3, 3, 3]], **columns))
+    assert result.status == "infeasible"
+    assert result.message.startswith("Item A ")
+    assert words in result.message
+
+
+@pytest.mark.parametrize("method", [*EXACT, "columns"])
+def test_wagner_and_whitin(make, method):
+    """Snyder and Shen's Example 3.9."""
+    result = batch.solve(make([[90, 120, 80, 70]], order_cost=500, lead_time=0), method)
+    assert (result.status, result.cost) == ("optimal", 1380)
+    assert [(row["arrival_period"], row["units"]) for row in result.plan] == [(1, 210), (3, 150)]
+
+
+def test_many_small_batches_end_up_whole(make):
+    # Half a batch more would fit period 1's budget.
+    case = make([[300, 300]], [901, 499], unit_cost=2, order_cost=0)
+    assert batch.solve(case, "reformulation").cost == 2 * 51
+
+
+def test_an_order_is_placed_its_lead_time_ahead(make):
+    case = make([[0, 5, 0]], settings={"limit_orders": False}, lead_time=4, batch_size=2)
+    assert batch.solve(case).plan == [
+        {"item": "A", "order_period": -2, "arrival_period": 2, "batches": 3, "units": 6}
+    ]
+
+
+@pytest.mark.parametrize("method", batch.METHODS)
+def test_nothing_to_buy(make, method):
+    result = batch.solve(make([[0, 0], [1, 1]], [0, 0], opening_stock=[0, 2]), method)
+    assert (result.cost, result.plan) == (2, [])
+
+
+def test_tenths_do_not_round_up_to_an_extra_batch(make):
+    result = batch.solve(make([[0.1, 0.2]], batch_size=0.1, order_cost=9, max_stock=0.2))
+    assert [row["batches"] for row in result.plan] == [3]
+
+
+@pytest.mark.parametrize("method", batch.METHODS)
+def test_a_run_that_is_cut_short_is_never_optimal(method):
+    result = batch.solve(draw_case(30, 2, 0.9), method, time_limit=0.3)
+    assert result.status in ("feasible", "unknown")
+    assert result.cost is None or result.bound < result.cost
+
+
+@pytest.mark.parametrize("claim", ["optimal", "infeasible"])
+def test_a_false_proof_is_not_passed_on(make, monkeypatch, claim):
+    case = make([[1, 1]], order_cost=10)
+    dear = _reformulation.Answer(np.array([[1, 1]]), 20.0)
+    answer = dear if claim == "optimal" else _reformulation.Answer(None, math.inf)
+    monkeypatch.setattr(_solve, "solve_printed", lambda *_: answer)
+    result = batch.solve(case, "milp")
+    assert (result.status, result.bound) == ("feasible" if claim == "optimal" else "unknown", 12)
+    assert "a checked plan costs 12.00" in result.message
+
+
+def test_a_bound_above_a_known_plan_is_dropped(monkeypatch):
+    case = batch.load()
+    best = batch.solve(case)
+    wrong = _reformulation.Answer(None, 1.5 * best.cost)
+    monkeypatch.setattr(_reformulation.Reformulation, "solve", lambda *_, **__: wrong)
+    assert batch.solve(case).bound <= best.cost
+
+
+def test_whole_stock_keeps_the_optimum_and_needs_whole_units(make):
+    case = make([[3, 4, 1], [2, 0, 5]], [16, 9, 9], batch_size=[2, 3])
+    assert batch.solve(case, "milp", whole_stock=True).cost == batch.solve(case).cost
+    with pytest.raises(InputError, match="whole units"):
+        batch.solve(make([[0.5]]), "milp", whole_stock=True)
+
+
+def test_many_items_are_certified():
+    result = batch.solve(draw_case(465, 2, 0.75))
+    assert result.gap <= 1e-4
+
+
+def test_the_bounds_rank_below_the_optimum():
+    case = batch.load()
+    bounds, priced = batch.relaxations(case), batch.budget_prices(case).bound
+    assert 2 * bounds["printed"] < bounds["reformulation"] <= priced <= batch.solve(case).cost
+
+
+def test_a_price_is_what_more_budget_saves(make):
+    # Each unit that period 2 cannot pay for is bought in period 1, and held for 2.
+    case = make([[0, 50], [5, 50]], [500, 120], unit_cost=4, order_cost=0)
+    assert batch.budget_prices(case).prices == pytest.approx((0, 2 / 4))
+    with pytest.raises(InputError, match="No plan"):
+        batch.budget_prices(case.with_settings(budget=1))
