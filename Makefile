@@ -3,13 +3,20 @@ PYTHON ?= $(shell command -v python3.11 || echo python3)
 BIN := .venv/bin
 READY := .venv/.ready
 
-.PHONY: book test lint snapshot lock clean
+.PHONY: book pdf test wheel lint snapshot lock clean
 
 book: $(READY)
 	$(BIN)/invrepro book --out book/_build
 
+pdf: $(READY)
+	$(BIN)/invrepro book --out book/_build --pdf
+
+# Install a wheel in a new environment, away from the checkout, and use it.
+wheel: $(READY)
+	.ci/check-wheel
+
 test: $(READY) .venv/.compiled
-	$(BIN)/pytest
+	$(BIN)/pytest -n 2
 
 lint: $(READY)
 	$(BIN)/ruff check .
@@ -39,6 +46,7 @@ $(BIN)/uv:
 	$(BIN)/python -m pip install --quiet --disable-pip-version-check uv==0.13.15
 
 $(READY): requirements.lock pyproject.toml | $(BIN)/uv
-	$(BIN)/uv pip install --quiet --python $(BIN)/python --require-hashes -r requirements.lock
+	$(BIN)/uv pip install --quiet --python $(BIN)/python --compile-bytecode --require-hashes \
+		-r requirements.lock
 	$(BIN)/uv pip install --quiet --python $(BIN)/python --no-deps --no-build-isolation --editable .
 	touch $@

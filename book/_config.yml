@@ -14,9 +14,23 @@ html:
 sphinx:
   extra_extensions:
     - sphinx-mathjax-offline
+    - sphinx.ext.autodoc
+    - sphinx.ext.napoleon
   config:
     language: en
     myst_heading_anchors: 3
+    default_role: code
+    add_module_names: false
+    autodoc_typehints: none
+    autodoc_inherit_docstrings: false
+    autodoc_default_options:
+      members: true
+      inherited-members: BaseModel,BaseException
+      member-order: bysource
+    napoleon_use_ivar: true
+    toc_object_entries: false
+    # Types from other packages have no page here to link to.
+    nitpick_ignore_regex: [["py:class", "\\S+"]]
     nb_render_markdown_format: myst
     html_theme_options:
       # Otherwise the menu button does nothing on a phone, and search appears twice.

@@ -1,14 +1,31 @@
 format: jb-book
 root: index
 parts:
+  - caption: Foundations
+    chapters:
+      - file: foundations
+      - file: reading-results
   - caption: The papers
     chapters:
       - file: 01_utama_common_cycle
       - file: 02_raad_fleet
       - file: 03_sarwar_cost_space
       - file: 04_widyadana_routing
-  - caption: Manual
+      - file: 05_macedo_batch
+  - caption: Across the papers
+    chapters:
+      - file: lessons
+      - file: ledger
+      - file: errata
+  - caption: Use it
     chapters:
       - file: rerun
       - file: instances
+      - file: instructors
+  - caption: Reference
+    chapters:
+      - file: parameters
+      - file: api
+      - file: glossary
       - file: sources
+      - file: build

@@ -8,16 +8,19 @@ import pytest
 from invrepro._catalogue import PAPERS
 from invrepro._paths import BOOK
 
-EXAMPLES = re.findall(r"```python\n(.*?)```", (BOOK / "rerun.md").read_text("utf-8"), re.DOTALL)
+PAGES = "".join(path.read_text("utf-8") for path in sorted(BOOK.glob("*.md")))
+EXAMPLES = re.findall(r"```python\n(.*?)```", PAGES, re.DOTALL)
+NOTEBOOKS = [*sorted(BOOK.glob("*.ipynb")), *(paper.notebook for paper in PAPERS.values())]
 
 
 @pytest.mark.parametrize("example", EXAMPLES, ids=range(len(EXAMPLES)))
-def test_python_example_runs(example, capsys):
+def test_python_example_runs(example, capsys, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
     exec(example, {})
     assert capsys.readouterr().out
 
 
-@pytest.mark.parametrize("name", PAPERS)
-def test_notebook_has_no_outputs(name):
-    cells = nbformat.read(PAPERS[name].notebook, as_version=4).cells
+@pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)
+def test_notebook_has_no_outputs(path):
+    cells = nbformat.read(path, as_version=4).cells
     assert not any(cell.get("outputs") or cell.get("execution_count") for cell in cells)

@@ -16,7 +16,7 @@ jobs:
       - uses: actions/setup-python@v5
         with:
           python-version: "3.11"
-      - run: make lint test book
+      - run: .ci/run
       - uses: actions/upload-pages-artifact@v3
         with:
           path: book/_build/html

@@ -13,6 +13,7 @@ from typer.core import TyperCommand
 
 from invrepro._catalogue import MODELS, PAPERS, find_paper
 from invrepro._errors import BuildError, InputError, unknown_name
+from invrepro._parameters import converted, declared
 
 BUILD_FAILED, BAD_INPUT, NO_PLAN = 1, 2, 3
 
@@ -30,6 +31,28 @@ class _TakesPairs(TyperCommand):
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         next(option for option in self.params if "-p" in option.opts).nargs = 2
+
+
+class _ListsParameters(_TakesPairs):
+    """Adds a chapter's parameters to `invrepro run PAPER --help`."""
+
+    def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
+        ctx.meta["paper"] = next((PAPERS[word] for word in args if word in PAPERS), None)
+        return super().parse_args(ctx, args)
+
+    def format_help(self, ctx: Any, formatter: Any) -> None:
+        from rich import print as show
+        from rich.table import Table
+
+        super().format_help(ctx, formatter)
+        if paper := ctx.meta.get("paper"):
+            table = Table(box=None, caption="A setting left at None keeps the instance's value.")
+            table.add_column("Parameter", no_wrap=True)
+            table.add_column("Default", no_wrap=True)
+            table.add_column("Meaning and unit")
+            for name, parameter in declared(paper.notebook).items():
+                table.add_row(name, str(parameter.default), parameter.about)
+            show(table)
 
 
 Pairs = Annotated[
@@ -63,30 +86,38 @@ def book(
     update_snapshot: Annotated[
         bool, typer.Option("--update-snapshot", help="Accept changed verdicts (for maintainers).")
     ] = False,
+    pdf: Annotated[bool, typer.Option("--pdf", help="Also print it to a PDF in OUT.")] = False,
 ) -> None:
     """Execute every chapter and build the book."""
     from invrepro._publishing.book import build_book
 
     with _plain_errors():
-        typer.echo(f"Open {build_book(out, update_snapshot=update_snapshot)}")
+        typer.echo(f"Open {build_book(out, update_snapshot=update_snapshot, as_pdf=pdf)}")
 
 
-@app.command(cls=_TakesPairs)
+@app.command(cls=_ListsParameters)
 def run(
     paper: Annotated[str, typer.Argument(help=f"One of: {', '.join(PAPERS)}.")],
     parameters: Pairs = None,
     file: Annotated[
         Path | None,
-        typer.Option("-f", "--file", help="A YAML file of parameters; -p overrides it."),
+        typer.Option("-f", "--file", help="YAML, or an earlier run.json; -p overrides it."),
     ] = None,
     out: Annotated[Path | None, typer.Option(help="A folder; runs/PAPER by default.")] = None,
 ) -> None:
-    """Rerun one chapter with other parameters, or on your own data."""
-    from invrepro._publishing.chapter import read_parameters, run_chapter
+    """Rerun one chapter with other parameters, or on your own data.
+
+    To list a chapter's parameters, give its PAPER with --help.
+    """
+    from invrepro._publishing.record import read_parameters
 
     with _plain_errors():
-        values = (read_parameters(file) if file else {}) | _named(parameters)
-        typer.echo(f"Open {run_chapter(find_paper(paper), values, out or Path('runs', paper))}")
+        chosen = find_paper(paper)
+        given = (read_parameters(file, chosen) if file else {}) | _named(parameters)
+        values = converted(given, declared(chosen.notebook))
+        from invrepro._publishing.chapter import run_chapter  # slow, so a slip is reported first
+
+        typer.echo(f"Open {run_chapter(chosen, values, out or Path('runs', paper))}")
 
 
 @app.command(cls=_TakesPairs)
@@ -118,3 +149,16 @@ def solve(
             write_table(result.to_frame(), out)
     if result.cost is None:
         raise typer.Exit(NO_PLAN)
+
+
+@app.command()
+def init(
+    folder: Annotated[Path, typer.Argument(metavar="DIR", help="Where the copies go.")],
+    student: Annotated[bool, typer.Option("--student", help="Leave out the solutions.")] = False,
+) -> None:
+    """Copy the notebooks and the example instances, to edit."""
+    from invrepro._publishing.starter import copy_starter
+
+    with _plain_errors():
+        copy_starter(folder, student=student)
+        typer.echo(f"Copied to {folder / 'notebooks'} and {folder / 'instances'}")

@@ -60,7 +60,7 @@ class Result(Generic[PolicyT]):
 
     @property
     def gap(self) -> float | None:
-        """The largest share of the cost that a better plan could save: (cost − bound) / cost."""
+        """The largest share of the cost that a better plan could save, (cost − bound) / cost."""
         if self.cost is None or self.bound is None:
             return None
         return (self.cost - self.bound) / self.cost if self.cost else 0.0

@@ -57,3 +57,10 @@ def test_a_low_forecast_becomes_a_shortage_and_a_larger_order():
     # The EOQ of 200 lasts two weeks, in which the low forecast misses 30 units.
     assert orders["Shortage I"].tolist() == [30, 0]
     assert orders["Order Q"].tolist() == pytest.approx([(200**2 + 4 * 30**2) ** 0.5, 200])
+
+
+def test_the_swarms_get_a_part_of_a_large_case():
+    small, large = draw_case("wip", 50, seed=1), draw_case("wip", 51, seed=1)
+    assert sarwar.within_reach(small) == small
+    part = sarwar.within_reach(large)
+    assert (part.items, part.settings.budget) == (large.items[:50], None)

@@ -1,3 +1,5 @@
+import shutil
+
 import pytest
 
 from invrepro import InputError
@@ -40,3 +42,22 @@ def test_a_file_that_the_user_wrote_or_edited_is_not_replaced(tmp_path, name):
     with pytest.raises(InputError, match=name):
         build(tmp_path, dict.fromkeys(["index.html", "plan.csv", "new.csv"], "new"))
     assert contents(tmp_path) == before
+
+
+def test_a_full_disk_leaves_the_last_build_whole(tmp_path, monkeypatch):
+    build(tmp_path, {"index.html": "old"})
+
+    def no_room(*_, **__):
+        raise OSError("No space left on device")
+
+    monkeypatch.setattr(shutil, "copyfile", no_room)
+    with pytest.raises(OSError, match="No space"):
+        build(tmp_path, {"index.html": "new"})
+    assert contents(tmp_path) == {"index.html": "old"}
+
+
+def test_a_users_file_in_the_place_of_a_folder(tmp_path):
+    (tmp_path / "tables").write_text("mine")
+    with pytest.raises(InputError, match="tables was not written"):
+        build(tmp_path, {"index.html": "new", "tables/plan.csv": "new"})
+    assert [path.name for path in tmp_path.iterdir()] == ["tables"]

@@ -86,3 +86,8 @@ def test_bad_data_frames(frames):
     frames["items"].loc[0, "weight"] = float("nan")
     with pytest.raises(InputError, match=r"(?s)row 2, column weight: .*blank.*not a dict"):
         common_cycle.load(frames | {"settings": {"distance": 8}})
+
+
+def test_too_many_rows_are_refused_before_they_are_read(refused, items):
+    (problem,) = refused(items + "x,not,even,numbers\n" * 300_000)
+    assert problem == "items.csv has over 250,000 rows. Split the instance."

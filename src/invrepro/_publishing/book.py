@@ -8,30 +8,34 @@ import pandas as pd
 
 from invrepro._catalogue import PAPERS
 from invrepro._paths import BOOK
-from invrepro._publishing import verdicts
+from invrepro._publishing import pdf, summaries, verdicts
 from invrepro._publishing.execute import execute
 from invrepro._publishing.output import staged
 from invrepro._publishing.render import render, write_page
 
 
-def build_book(out: Path, *, update_snapshot: bool = False) -> Path:
-    """Execute every chapter and render the book in `out`/html. Return its front page."""
+def build_book(out: Path, *, update_snapshot: bool = False, as_pdf: bool = False) -> Path:
+    """Execute every notebook and render the book in `out`/html. Return its front page."""
+    if as_pdf:
+        pdf.require_tools()
     with staged(out, "html/index.html") as result, TemporaryDirectory() as scratch:
         source = Path(scratch, "book")
         shutil.copytree(BOOK, source, ignore=shutil.ignore_patterns("_build", ".*"))
-        ledgers = []
+        executed = {}
+        for path in [*sorted(BOOK.glob("*.ipynb")), *(paper.notebook for paper in PAPERS.values())]:
+            executed[path.stem] = execute(path, source / path.name, {}, recompile=True)
+            write_page(executed[path.stem], source / path.name)
         for paper in PAPERS.values():
-            page = source / paper.notebook.name
-            notebook = execute(paper.notebook, page, {}, recompile=True)
-            verdicts.require_every_exhibit(paper, notebook)
-            ledgers.append(verdicts.ledger_of(notebook))
-            write_page(notebook, page)
+            verdicts.require_every_exhibit(paper, executed[paper.chapter])
 
+        ledgers = (verdicts.ledger_of(executed[paper.chapter]) for paper in PAPERS.values())
         ledger = pd.concat(ledgers, ignore_index=True)
         if update_snapshot:
             verdicts.write_snapshot(ledger, BOOK / "verdicts.csv")
         verdicts.require_snapshot(ledger, BOOK / "verdicts.csv")
-        (source / "scorecard.html").write_text(verdicts.scorecard(ledger), encoding="utf-8")
+        summaries.write_all(executed, ledger, source / "_generated")
         render(source, result / "html", strict=True)
         verdicts.write_ledger(ledger, result / "html")
-    return out / "html" / "index.html"
+        if as_pdf:
+            pdf.print_book(result / "html", result / pdf.NAME)
+    return out / pdf.NAME if as_pdf else out / "html" / "index.html"

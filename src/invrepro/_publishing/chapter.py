@@ -1,42 +1,53 @@
 """`invrepro run`: one chapter with the reader's parameters."""
 
 import base64
+import re
 import shutil
+import warnings
 from collections.abc import Mapping
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
 
-import yaml
+import nbformat
 from nbformat import NotebookNode
 
 from invrepro._catalogue import Paper
-from invrepro._errors import InputError
+from invrepro._errors import InputWarning
+from invrepro._parameters import PATHS, declared
 from invrepro._paths import BOOK
 from invrepro._publishing import verdicts
 from invrepro._publishing.execute import execute, shown_in
 from invrepro._publishing.output import staged
+from invrepro._publishing.record import RECORD, describe
 from invrepro._publishing.render import render, write_page
 from invrepro.report._html import anchor
 
+_INPUT_WARNING = re.compile(r".*: InputWarning: (.*)\n(?:  .*\n)?")
 
-def read_parameters(path: Path) -> dict[str, Any]:
-    """Read a YAML file of parameters."""
-    try:
-        parameters = yaml.safe_load(path.read_bytes())
-    except yaml.YAMLError as error:
-        raise InputError(f"{path} is not valid YAML: {error}") from error
-    if not isinstance(parameters, dict | None):
-        raise InputError(f"{path} must hold lines of the form `name: value`.")
-    return parameters or {}
+
+def chapter_for(paper: Paper, parameters: Mapping[str, Any]) -> NotebookNode:
+    """Return the notebook to run. On a reader's data it has no cell about the paper's case."""
+    notebook: NotebookNode = nbformat.read(paper.notebook, as_version=4)
+    if any(parameters.get(name) for name in PATHS):
+        cells = notebook.cells
+        notebook.cells = [
+            cell for cell in cells if "paper-case" not in cell.metadata.get("tags", [])
+        ]
+    return notebook
 
 
 def run_chapter(paper: Paper, parameters: Mapping[str, Any], out: Path) -> Path:
-    """Write the executed notebook, its page, its tables and its figures. Return the page."""
-    with staged(out, paper.notebook.name) as result, TemporaryDirectory() as scratch:
-        notebook = execute(paper.notebook, result / paper.notebook.name, parameters)
-        _export(notebook, result)
+    """Write the executed notebook, its page, tables, figures and record. Return the page."""
+    known, name = declared(paper.notebook), paper.notebook.name
+    with staged(out, name, RECORD) as result, TemporaryDirectory() as scratch:
+        defaults = {each: parameter.default for each, parameter in known.items()}
+        (result / RECORD).write_text(describe(paper, {**defaults, **parameters}), encoding="utf-8")
         source = Path(scratch)
+        nbformat.write(chapter_for(paper, parameters), source / name)
+        notebook = execute(source / name, result / name, parameters)
+        _export(notebook, result)
+        _tidy_notes(notebook)
         shutil.copy(BOOK / "_config.yml", source)
         (source / "_toc.yml").write_text("format: jb-book\nroot: index\n", encoding="utf-8")
         write_page(notebook, source / "index.ipynb")
@@ -54,3 +65,12 @@ def _export(notebook: NotebookNode, folder: Path) -> None:
             (folder / "tables" / f"{name}.csv").write_bytes(metadata["csv"].encode("utf-8-sig"))
         if "image/png" in data:
             (folder / "figures" / f"{name}.png").write_bytes(base64.b64decode(data["image/png"]))
+
+
+def _tidy_notes(notebook: NotebookNode) -> None:
+    """Repeat the reader's warnings in the terminal, and show them without lines of our source."""
+    for output in (output for cell in notebook.cells for output in cell.get("outputs", [])):
+        if output.get("name") == "stderr":
+            for note in _INPUT_WARNING.findall(output.text):
+                warnings.warn(note, InputWarning, stacklevel=2)
+            output.text = _INPUT_WARNING.sub(r"Note: \1\n", output.text)

@@ -14,7 +14,7 @@ from typing import Any
 import papermill
 from nbformat import NotebookNode
 
-from invrepro._errors import BuildError, InputError, unknown_name
+from invrepro._errors import BuildError, InputError
 
 _COLOUR_CODE = re.compile(r"\x1b\[[\d;]*m")
 
@@ -26,9 +26,6 @@ def execute(
 
     `recompile` ignores Numba's cache, which misses a change to a function in another file.
     """
-    known = papermill.inspect_notebook(str(source))
-    if unknown := [name for name in parameters if name not in known]:
-        raise InputError(*(unknown_name("parameter", str(name), known) for name in unknown))
     # On a new machine this builds the font cache, which would otherwise report itself in a cell.
     importlib.import_module("matplotlib.font_manager")
     try:

@@ -6,12 +6,10 @@ from pathlib import Path
 import pandas as pd
 from nbformat import NotebookNode
 
-from invrepro._catalogue import PAPERS, Paper
+from invrepro._catalogue import Paper
 from invrepro._errors import BuildError
 from invrepro._publishing.execute import shown_in
 from invrepro._tables.writer import write_table
-from invrepro.ledger import VERDICTS
-from invrepro.report import _html
 
 _KEY = ["paper", "exhibit", "claim"]
 
@@ -60,21 +58,3 @@ def write_ledger(ledger: pd.DataFrame, folder: Path) -> None:
     rows = json.dumps(ledger.to_dict("records"), indent=1, ensure_ascii=False)
     (folder / "ledger.json").write_text(rows + "\n", encoding="utf-8")
     write_table(ledger, folder / "ledger.csv")
-
-
-def scorecard(ledger: pd.DataFrame) -> str:
-    """Return the front page's tally of verdicts by paper, as HTML."""
-    papers = [PAPERS[name] for name in ledger["paper"].unique()]
-    counts = pd.crosstab(ledger["paper"], ledger["verdict"])
-    counts = counts.reindex(index=[p.name for p in papers], columns=list(VERDICTS), fill_value=0)
-    tally = counts.rename(columns=str.capitalize).assign(All=counts.sum(axis=1))
-    tally.insert(0, "Paper", [paper.citation for paper in papers])
-
-    def link(row: int) -> str:
-        return f'<a href="{papers[row].chapter}.html">{_html.text(papers[row].citation)}</a>'
-
-    caption = (
-        "<strong>Scorecard.</strong> Claims by paper and verdict. Download every row as "
-        '<a href="ledger.csv">CSV</a> or <a href="ledger.json">JSON</a>.'
-    )
-    return _html.table(tally, caption, "Scorecard", markup={"Paper": link})

@@ -13,6 +13,7 @@ from invrepro._errors import InputError, InputWarning
 _DELIMITERS = ",;\t|"
 _SAMPLE_LINES = 60
 _COLUMN_NAME = re.compile(r'\s*"?\s*[^\W\d][\w \-]*"?\s*')
+_FILLED_LINE = re.compile(r"\w[^\r\n]*")
 _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),  # before UTF-16, whose mark it begins with
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -22,9 +23,11 @@ _BYTE_ORDER_MARKS = (
 _WORKBOOK_SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")  # .xlsx and .xls
 
 
-def read_delimited(path: Path) -> tuple[list[list[str]], str]:
+def read_delimited(path: Path, most_rows: int) -> tuple[list[list[str]], str]:
     """Return the rows of a text table, and the mark that separates their cells."""
     text = _decode(path)
+    if sum(1 for _ in _FILLED_LINE.finditer(text)) > most_rows + _SAMPLE_LINES:
+        raise InputError(f"{path.name} has over {most_rows:,} rows. Split the instance.")
     sample = list(islice(filter(str.strip, text.splitlines()), _SAMPLE_LINES))
     delimiter = max(_DELIMITERS, key=lambda mark: _delimiter_score(sample, mark))
     # An unclosed quote swallows all that follows it, so we add a line and see if it survives.

@@ -8,9 +8,8 @@ from invrepro._errors import InputError, unknown_name
 from invrepro._tables.layout import NumberedRows, rows_below_header, shifted_rows, without_totals
 from invrepro._tables.numerals import Numerals
 from invrepro._tables.schema import BLANK, Record, RecordT, number_fields, read_amount, read_record
-from invrepro._tables.sheets import Sheet, Source, as_text, known_name, open_sheets
+from invrepro._tables.sheets import MOST_ROWS, Sheet, Source, as_text, known_name, open_sheets
 
-MOST_ROWS = 1_000_000
 ReadT = TypeVar("ReadT")
 
 

@@ -13,11 +13,17 @@ from invrepro._tables.layout import TOTALS, named_cells, rows_below_header, shif
 from invrepro._tables.numerals import Numerals
 from invrepro._tables.periods import Timeline, readings, timeline
 from invrepro._tables.schema import read_amount
-from invrepro._tables.sheets import HEADER_SEARCH_ROWS, Sheet, as_text, known_name, plain_name
+from invrepro._tables.sheets import (
+    HEADER_SEARCH_ROWS,
+    MOST_DEMANDS,
+    Sheet,
+    as_text,
+    known_name,
+    plain_name,
+)
 
 DEMAND_COLUMNS = "item and one for each period, or else item, period, demand"
 _LONG = ["item", "period", "demand"]
-_MOST_CELLS = 2_000_000
 _OR_ZERO = "or set blank_demand_is_zero to true."
 _PERIOD_EXAMPLES = "1, W01, Jan-24 or 2024-01-31"
 
@@ -61,8 +67,8 @@ def read_demand(
         periods = timeline((e.period for e in entries), sheet.label, fill_gaps=blank_is_zero)
     except InputError as error:
         raise InputError(*problems, *error.problems) from None
-    if len(known) * len(periods.periods) > _MOST_CELLS:
-        raise InputError(f"{sheet.label}: items × periods is over {_MOST_CELLS:,}. Split it.")
+    if len(known) * len(periods.periods) > MOST_DEMANDS:
+        raise InputError(f"{sheet.label}: items × periods is over {MOST_DEMANDS:,}. Split it.")
 
     demand, faults = _fill(sheet, entries, list(known), periods, blank_is_zero)
     if problems + faults:

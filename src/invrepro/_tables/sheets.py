@@ -5,11 +5,13 @@ import re
 import unicodedata
 import warnings
 from collections.abc import Collection, Iterable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from difflib import get_close_matches
 from os import PathLike
 from pathlib import Path
 from typing import Any
+from zipfile import BadZipFile, ZipFile
 
 import pandas as pd
 
@@ -24,6 +26,9 @@ _OTHER_SPREADSHEETS = (".xls", ".xlsb", ".ods", ".numbers")
 # Terminal colour codes, control characters other than white space, and zero-width spaces.
 _INVISIBLE = re.compile(r"\x1b\[[\d;]*m|[\x00-\x08\x0e-\x1f\x7f\u200b\ufeff]")
 HEADER_SEARCH_ROWS = 30
+MOST_ROWS = 250_000
+MOST_DEMANDS = 2_000_000  # items × periods, which may be a row each
+_MOST_BYTES = 100_000_000  # of a text table, or of a workbook once it is unpacked
 
 
 @dataclass(frozen=True)
@@ -132,7 +137,7 @@ def _from_file(path: Path, names: Collection[str]) -> Sheet:
         return Sheet(path.name, [])  # none of ours, so it is not opened
     try:
         if path.suffix.lower() in _TEXT_SUFFIXES:
-            return _from_text(path)
+            return _from_text(path, MOST_DEMANDS if name == "demand" else MOST_ROWS)
         filled = {
             known_name(title, names): sheet
             for title, sheet in _from_workbook(path).items()
@@ -162,6 +167,8 @@ def _from_frame(name: str, frame: object) -> Sheet:
 def _from_workbook(path: Path) -> dict[str, Sheet]:
     import openpyxl  # slow to load, and most instances are CSV
 
+    with suppress(BadZipFile), ZipFile(path) as archive:
+        _refuse_if_huge(path, sum(part.file_size for part in archive.infolist()))
     data = path.read_bytes()
     try:
         results = openpyxl.load_workbook(io.BytesIO(data), data_only=True)
@@ -194,8 +201,17 @@ def _cell_value(cell: Any, typed: object) -> Any:
     return _tidy(cell.value)
 
 
-def _from_text(path: Path) -> Sheet:
-    rows, delimiter = read_delimited(path)
+def _refuse_if_huge(path: Path, size: int) -> None:
+    if size > _MOST_BYTES:
+        raise InputError(
+            f"{path.name} holds {size / 1e6:,.0f} MB, and the limit is {_MOST_BYTES / 1e6:.0f}. "
+            "Remove what the model does not read, or split the instance."
+        )
+
+
+def _from_text(path: Path, most_rows: int) -> Sheet:
+    _refuse_if_huge(path, path.stat().st_size)
+    rows, delimiter = read_delimited(path, most_rows)
     cells = [[_tidy(cell) for cell in row] for row in rows]
     commas = delimiter == ","
     return Sheet(path.name, cells, point_may_group=not commas, comma_separated=commas)

@@ -1,8 +1,10 @@
 """What all chapters share: the papers' printed tables, names for units, and search budgets."""
 
+import math
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from statistics import fmean, median
 from typing import Any, ClassVar, Self, TypeVar
 
 import pandas as pd
@@ -10,6 +12,7 @@ import pandas as pd
 from invrepro._catalogue import PAPERS
 from invrepro._parameters import declared
 from invrepro._paths import PUBLISHED
+from invrepro._result import Result
 from invrepro._tables.schema import Record
 
 ResultT = TypeVar("ResultT")
@@ -67,3 +70,20 @@ def timed(function: Callable[..., ResultT], *args: Any, **kwargs: Any) -> tuple[
     """Call a function, and return its result and the seconds that it took."""
     started = time.perf_counter()
     return function(*args, **kwargs), time.perf_counter() - started
+
+
+def against_optimum(
+    solve: Callable[..., Result[Any]],
+    case: object,
+    methods: Mapping[str, str],
+    seeds: Sequence[int],
+) -> tuple[dict[str, tuple[float, float]], float]:
+    """Return each method's mean excess cost and median seconds, and the exact method's seconds."""
+    best, exact_seconds = timed(solve, case, "exact")
+    assert best.cost is not None
+    means = {}
+    for label, method in methods.items():
+        runs = [timed(solve, case, method, seed=seed) for seed in seeds]
+        excess = fmean(max((result.cost or math.inf) / best.cost - 1, 0) for result, _ in runs)
+        means[label] = excess, median(seconds for _, seconds in runs)
+    return means, exact_seconds

@@ -1,6 +1,7 @@
 """How a chapter shows its work: one style of prose, table and figure for the whole book."""
 
 from invrepro.report._page import Page
+from invrepro.report._plots import panels
 from invrepro.report._progress import in_parallel
 
-__all__ = ["Page", "in_parallel"]
+__all__ = ["Page", "in_parallel", "panels"]

@@ -2,10 +2,11 @@
 
 import html
 import re
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Callable, Collection, Mapping, Sequence
 from functools import partial
 from numbers import Integral, Real
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 
@@ -96,20 +97,33 @@ def paired_table(computed: pd.DataFrame, printed: pd.DataFrame, caption: str, na
     return table(computed, caption, name, markup=markup)
 
 
-def claims_table(rows: pd.DataFrame, caption: str, name: str, link: Callable[[str], str]) -> str:
-    """Lay out ledger rows. `link` gives an exhibit's address, or nothing if it has none."""
+def claims_table(
+    rows: pd.DataFrame,
+    caption: str,
+    name: str,
+    addresses: Sequence[str],
+    *,
+    first: Mapping[str, Any] | None = None,
+) -> str:
+    """Lay out ledger rows, with the address of each one's exhibit, or nothing if it has none.
+
+    `first` holds columns to put in front.
+    """
 
     def exhibit(row: int) -> str:
-        label = rows["exhibit"].iloc[row]
-        unbroken = text(label).replace(" ", "&nbsp;")
-        return f'<a href="{link(label)}">{unbroken}</a>' if link(label) else unbroken
+        unbroken = text(rows["exhibit"].iloc[row]).replace(" ", "&nbsp;")
+        return f'<a href="{addresses[row]}">{unbroken}</a>' if addresses[row] else unbroken
 
     def claim(row: int) -> str:
         note = rows["note"].iloc[row]
         return text(rows["claim"].iloc[row]) + (f"<small>{text(note)}</small>" if note else "")
 
     shown = rows[["exhibit", "claim", "printed", "computed", "verdict"]]
-    if shown["exhibit"].nunique() == 1:
+    if first and shown["verdict"].nunique() == 1:
+        shown = shown.drop(columns="verdict")
+    if first:
+        shown = shown.assign(**first)[[*first, *shown.columns]]
+    elif shown["exhibit"].nunique() == 1:
         shown = shown.drop(columns="exhibit")
     markup = {"Exhibit": exhibit, "Claim": claim}
     return table(shown.rename(columns=str.capitalize), caption, name, markup=markup)
@@ -140,7 +154,8 @@ def slider(frames: Mapping[str, tuple[str, str]], caption: str, name: str, start
     )
     return (
         f'<figure class="ir-exhibit ir-slider" id="{anchor(name)}">'
-        f"<figcaption>{caption} Drag the slider, or use the arrow keys.</figcaption>"
+        f"<figcaption>{caption} "
+        '<span class="ir-hint">Drag the slider, or use the arrow keys.</span></figcaption>'
         f'<input type="range" max="{len(frames) - 1}" value="{start}" autocomplete="off" '
         f'aria-label="{html.escape(name)}" aria-valuetext="{html.escape(list(frames)[start])}" '
         f'oninput="{show_chosen}"><div aria-live="polite">{pictures}</div></figure>'

@@ -22,8 +22,6 @@ from invrepro.report import _html, _plots
 from invrepro.report._parameters import refuse_unknown
 
 _MOST_ROWS_SHOWN = 300
-YARDSTICK = ["Case", "Method", "Above the optimum", "Seconds", "Exact method, seconds"]
-YARDSTICK_FORMATS = dict(zip(YARDSTICK[2:], [".2%", ".3f", ".3f"], strict=True))
 
 
 class Page:
@@ -62,17 +60,10 @@ class Page:
     def yardstick(
         self, case: str, methods: Mapping[str, tuple[float, float]], exact_seconds: float
     ) -> None:
-        """Show each method's excess over the optimum and its seconds, for the closing chapter."""
+        """Pass each method's excess over the optimum, and its seconds, to the closing chapter."""
         if self.compared:
             rows = [[case, name, *figures, exact_seconds] for name, figures in methods.items()]
-            frame = pd.DataFrame(rows, columns=YARDSTICK)
-            caption = self._caption("Against the optimum", f"{case}. {_html.TIMED_NOTE}")
-            timed, shown = YARDSTICK[-2:], frame.drop(columns="Case")
-            markup = _html.table(
-                shown, caption, "Yardstick", formats=YARDSTICK_FORMATS, timed=timed
-            )
-            bundle = {"text/html": markup, "text/plain": shown.to_string(index=False)}
-            _emit(bundle, {"name": "Yardstick", "csv": to_csv(frame), "timed": timed, "rows": rows})
+            _emit({}, {"yardstick": rows})
 
     def table(
         self,
@@ -162,7 +153,8 @@ class Page:
         self, claims: list[Claim], name: str, caption: str, metadata: dict[str, Any]
     ) -> None:
         frame = pd.DataFrame(map(asdict, claims), columns=[field.name for field in fields(Claim)])
-        markup = _html.claims_table(frame, self._caption(name, caption), name, self._link)
+        addresses = [self._link(claim.exhibit) for claim in claims]
+        markup = _html.claims_table(frame, self._caption(name, caption), name, addresses)
         bundle = {"text/html": markup, "text/plain": frame.to_string(index=False)}
         _emit(bundle, {"name": name, "csv": to_csv(frame)} | metadata)
 

@@ -1,14 +1,14 @@
 """The one plot style. Series differ in dash and marker as well as in colour."""
 
 import io
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import matplotlib as mpl
 import numpy as np
 from cycler import cycler
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import Formatter, FuncFormatter
+from matplotlib.ticker import Formatter, FuncFormatter, MaxNLocator
 
 # Okabe and Ito's palette, which stays distinct under the common kinds of colour blindness.
 BLUE, VERMILION, GREEN, PINK = "#0072B2", "#D55E00", "#009E73", "#CC79A7"
@@ -52,6 +52,15 @@ def panels(rows: int = 1, columns: int = 1, height: float = 3.0) -> tuple[Figure
 def plain_numbers() -> Formatter:
     """Label ticks as 12,500 or 0.001, never as a power of ten."""
     return FuncFormatter(lambda value, _: f"{value:,.10f}".rstrip("0").rstrip("."))
+
+
+def cost_bars(axes: Axes, parts: Mapping[str, float], unit: str) -> None:
+    """Draw the parts of a cost as bars."""
+    labels = [name.replace("_", " ").capitalize() for name in parts]
+    axes.barh(labels[::-1], list(parts.values())[::-1], color=BLUE)
+    axes.set_xlabel(f"Cost ({unit})")
+    axes.xaxis.set_major_locator(MaxNLocator(4))
+    axes.xaxis.set_major_formatter(plain_numbers())
 
 
 def share_limits(figures: Sequence[Figure]) -> None:

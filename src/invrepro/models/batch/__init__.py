@@ -1,5 +1,7 @@
 """Lot sizing in whole batches, under a budget for each period (Macedo-Barragán et al.).
 
+For example::
+
     case = load("my_instance")             # or load() for our stand-in of the paper's 10-1
     best = solve(case)
     ours = check(case, Policy([Order("SKU 1", order_period=-2, batches=4)]))

@@ -76,7 +76,9 @@ def budget_fault(instance: Instance, problem: Problem, deadline: float) -> str:
     if thrift.within(OPTIMALITY_GAP):
         amount = f"{most:,.2f}"
     else:
-        amount = f"at least {least:,.2f}" + (f", and at most {most:,.2f}" if most < math.inf else "")
+        amount = f"at least {least:,.2f}" + (
+            f", and at most {most:,.2f}" if most < math.inf else ""
+        )
     given = ", however much is bought ahead within the earlier budgets" if t else ""
     return (
         f"The first that cannot be funded is {_period(instance, t)}. "

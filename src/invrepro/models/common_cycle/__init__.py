@@ -1,5 +1,7 @@
 """Items with normal demand that share one order cycle and one truck (Utama et al., 2023).
 
+For example::
+
     case = load("my_instance")             # or load() for the paper's case
     best = solve(case)
     ours = check(case, Policy(cycle=0.5, safety_factors=2.0))

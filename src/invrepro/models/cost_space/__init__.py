@@ -1,5 +1,7 @@
 """Cost against storage space, for raw material and work in process (Sarwar et al., 2021).
 
+For example::
+
     case = raw_material.load("my_instance")    # or wip.load; with no path, our stand-in
     front = solve(case)                        # every efficient trade-off
     plan = solve(case.with_settings(cost_weight=0.5))

@@ -1,5 +1,7 @@
 """Items ordered together and carried, in stages, by a hired fleet (Raad, 2016).
 
+For example::
+
     case = load("my_instance")             # or load() for the paper's Table 3
     best = solve(case)
     ours = check(case, Policy(vehicles=5, trips=20, cycle=5.0))

@@ -1,5 +1,7 @@
 """Cyclic inventory routing of goods that decay (Widyadana and Irohara, 2019).
 
+For example::
+
     case = load("my_instance")             # or load() for our stand-in of the paper's case
     best = solve(case)
     ours = check(case, Policy([Schedule(cycle_days=2, tours=[["A", "B"], ["C"]])]))

@@ -100,7 +100,10 @@ def load(source: Source | None = None, /, **settings: Any) -> Instance:
     """
     tables = ["sites", "settings", "distances"]
     reader = Reader(example_path("widyadana") if source is None else source, tables)
-    rows, checked_settings = reader.rows("sites", Site), reader.settings(Settings, settings)
+    rows, checked_settings = (
+        reader.rows("sites", Site, MOST_RETAILERS + 2),
+        reader.settings(Settings, settings),
+    )
     reader.finish()
     assert checked_settings is not None
     depots = [site for site in rows if site.site.casefold() == "depot"]

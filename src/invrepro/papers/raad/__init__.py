@@ -5,9 +5,11 @@ from invrepro.papers.raad._experiments import (
     Budget,
     by_fleet,
     early_stops,
+    fleet_sweep,
     knapsack,
     sensitivity,
     vehicle_table,
+    yardstick,
 )
 from invrepro.papers.raad._printed import amendments, eq_19, example, units_of
 
@@ -20,9 +22,11 @@ __all__ = [
     "eq_19",
     "example",
     "figures",
+    "fleet_sweep",
     "knapsack",
     "sensitivity",
     "tables",
     "units_of",
     "vehicle_table",
+    "yardstick",
 ]

@@ -12,10 +12,10 @@ from pydantic import Field
 
 from invrepro._errors import InputError
 from invrepro._result import Result
-from invrepro._tables.schema import Count, Record, Seed
+from invrepro._tables.schema import Count, Positive, Seed
 from invrepro.models import fleet
 from invrepro.models.fleet import Instance, Policy
-from invrepro.papers._common import published_table
+from invrepro.papers._common import Effort, against_optimum, published_table
 from invrepro.papers.raad._printed import example
 from invrepro.report import in_parallel
 
@@ -29,12 +29,20 @@ QUANTITIES = {
 }
 
 
-class Budget(Record):
+class Budget(Effort):
     """The notebook's parameters that are not part of the model."""
+
+    _paper = "raad"
+    _large = 8
 
     seed: Seed
     trials: Count
     points: Annotated[int, Field(ge=3, le=1000)]
+    fleets: Annotated[int, Field(ge=2, le=10_000)] = 100
+    seconds: Positive | None = None
+
+    def _lower(self, size: int) -> dict[str, Any]:
+        return {"trials": 50, "points": 5, "fleets": 25, "seconds": 0.2}
 
 
 def _summary(result: Result[Policy]) -> dict[str, Any]:
@@ -51,18 +59,31 @@ def _summary(result: Result[Policy]) -> dict[str, Any]:
     }
 
 
-def by_fleet(case: Instance) -> pd.DataFrame:
-    """Solve by both methods for each fleet from Eq. 20's on, or for 100 spread over that range."""
+def by_fleet(case: Instance, count: int = 100, seconds: float | None = None) -> pd.DataFrame:
+    """Solve by both methods for each fleet from Eq. 20's on, or for `count` spread over them."""
     smallest = fleet.smallest_fleet(case)
     largest = max(case.settings.max_vehicles, case.settings.vehicles or 0, smallest)
-    sizes = np.unique(np.linspace(smallest, largest, 100).round()).astype(int).tolist()
-    calls = [(case.with_settings(vehicles=size), size) for size in sizes]
+    sizes = np.unique(np.linspace(smallest, largest, count).round()).astype(int).tolist()
+    calls = [(case.with_settings(vehicles=size), size, seconds) for size in sizes]
     return pd.DataFrame(in_parallel(_both_methods, calls, "Fleet sizes"))
 
 
-def _both_methods(case: Instance, vehicles: int) -> dict[str, Any]:
+def _both_methods(case: Instance, vehicles: int, seconds: float | None) -> dict[str, Any]:
     compound = fleet.check(case, fleet.compound_trace(case, vehicles).policy)
-    return _summary(fleet.solve(case)) | {"compound": compound.cost}
+    return _summary(fleet.solve(case, time_limit=seconds)) | {"compound": compound.cost}
+
+
+def fleet_sweep(case: Instance, best: int, seconds: float | None) -> dict[int, Result[Policy]]:
+    """Solve for about eight fleets, from Eq. 20's to well past the best."""
+    smallest = fleet.smallest_fleet(case)
+    spread = np.geomspace(smallest, min(3 * max(best, smallest), 10_000), 7).round()
+    sizes = sorted({*spread.astype(int).tolist(), max(best, smallest)})
+    return {m: fleet.solve(case.with_settings(vehicles=m), time_limit=seconds) for m in sizes}
+
+
+def yardstick(case: Instance) -> tuple[dict[str, tuple[float, float]], float]:
+    """Return the compound algorithm's excess cost and seconds, and the exact method's seconds."""
+    return against_optimum(fleet.solve, case, {"Compound algorithm": "compound"}, [0])
 
 
 def vehicle_table(*, amended: bool = True, method: str = "compound") -> pd.DataFrame:
@@ -126,13 +147,18 @@ STUDIES = {
 }
 
 
-def sensitivity(case: Instance, points: int) -> dict[str, pd.DataFrame]:
+def sensitivity(
+    case: Instance, points: int, seconds: float | None = None
+) -> dict[str, pd.DataFrame]:
     """Run the six studies of Figures 3–8 with the exact solver.
 
     A `fixed` fleet is the case's best one, and a `free` fleet is chosen anew at each point. Points
-    at which the fleet has no capacity to spare are left out.
+    at which the fleet has no capacity to spare are left out. `seconds` limits each solve.
     """
-    sizes = {"fixed": cast(Policy, fleet.solve(case).policy).vehicles, "free": None}
+    sizes = {
+        "fixed": cast(Policy, fleet.solve(case, time_limit=seconds).policy).vehicles,
+        "free": None,
+    }
     labels, calls = [], []
     for exhibit, study in STUDIES.items():
         for kind, factor in product(study.fleets, np.linspace(study.low, study.high, points)):
@@ -140,18 +166,18 @@ def sensitivity(case: Instance, points: int) -> dict[str, pd.DataFrame]:
             if fleet.smallest_fleet(varied) <= (sizes[kind] or case.settings.max_vehicles):
                 value = getattr(varied.settings, study.name, varied.demand.sum())
                 labels.append({"exhibit": exhibit, "fleet": kind, "value": value})
-                calls.append((varied,))
+                calls.append((varied, seconds))
     solved = in_parallel(_with_spare_capacity, calls, "Sensitivity")
     table = pd.DataFrame(label | row for label, row in zip(labels, solved, strict=True))
     return {exhibit: table[table["exhibit"] == exhibit] for exhibit in STUDIES}
 
 
-def _with_spare_capacity(case: Instance) -> dict[str, Any]:
+def _with_spare_capacity(case: Instance, seconds: float | None) -> dict[str, Any]:
     """Solve exactly. If a fleet that never rests wins, use the paper's method, which skips it."""
-    row = _summary(fleet.solve(case))
+    row = _summary(fleet.solve(case, time_limit=seconds))
     if row["vehicles"] >= fleet.smallest_fleet(case):
         return row | {"endless": False}
-    return _summary(fleet.solve(case, "compound")) | {"endless": True}
+    return _summary(fleet.solve(case, "compound", time_limit=seconds)) | {"endless": True}
 
 
 def _vary(case: Instance, name: str, factor: float) -> Instance:

@@ -8,13 +8,14 @@ import pandas as pd
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
+from invrepro._result import Result
 from invrepro.models import fleet
 from invrepro.models.fleet import Instance, Policy
 from invrepro.papers.raad._experiments import QUANTITIES, STUDIES
 from invrepro.papers.raad._printed import units_of
-from invrepro.report._plots import GREY, MARKERS, panels, plain_numbers
+from invrepro.report._plots import GREY, MARKERS, cost_bars, panels, plain_numbers
 
-__all__ = ["cost_by_fleet", "sensitivity", "stock"]
+__all__ = ["cost_by_fleet", "one_fleet", "sensitivity", "stock"]
 
 
 def stock(case: Instance, cycle: float) -> Figure:
@@ -34,6 +35,22 @@ def stock(case: Instance, cycle: float) -> Figure:
     figure.legend([*lines, shade], [*case.names[:2], "Stages arrive"], loc="outside right upper")
     axes.set(xlabel=f"Time ({units.period}s)", ylabel=f"Stock ({units.goods})")
     axes.set_ylim(bottom=0)
+    return figure
+
+
+def one_fleet(case: Instance, result: Result[Policy]) -> Figure:
+    """Draw the stock of a full order as its stages arrive, and the costs that a fleet changes."""
+    units, policy = units_of(case), result.policy
+    assert policy is not None
+    figure, (goods, money) = panels(columns=2, height=2.7)
+    whole = sum(row["order_quantity"] for row in result.plan)
+    stage_load = policy.vehicles * case.vehicle.vehicle_capacity
+    stages = np.arange(math.ceil(policy.trips / policy.vehicles))
+    times = np.append(np.repeat(stages * case.settings.trip_time, 2), policy.cycle)
+    arrived = np.minimum(stage_load * ((np.arange(len(times)) + 1) // 2), whole)
+    goods.plot(times, arrived - times * whole / policy.cycle)
+    goods.set(xlabel=f"Time ({units.period}s)", ylabel=f"Stock ({units.goods})")
+    cost_bars(money, {n: c for n, c in result.cost_parts.items() if n != "purchase"}, units.rate)
     return figure
 
 

@@ -5,7 +5,15 @@ from invrepro.papers.sarwar._formulas import formulas_against_minima
 from invrepro.papers.sarwar._generate import draw_demand, draw_rows, printed_rows
 from invrepro.papers.sarwar._learning import learn, order_from_forecast
 from invrepro.papers.sarwar._printed import MODEL_NAMES, printed_metrics, printed_runs, table
-from invrepro.papers.sarwar._swarms import Budget, benchmark, confirm, first_fronts, tune
+from invrepro.papers.sarwar._swarms import (
+    Budget,
+    benchmark,
+    confirm,
+    first_fronts,
+    tune,
+    within_reach,
+    yardstick,
+)
 
 __all__ = [
     "MODEL_NAMES",
@@ -26,4 +34,6 @@ __all__ = [
     "table",
     "tables",
     "tune",
+    "within_reach",
+    "yardstick",
 ]

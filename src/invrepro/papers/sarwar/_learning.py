@@ -18,7 +18,7 @@ def learn(budget: Budget) -> dict[tuple[str, str], list[pd.DataFrame]]:
     for target, (_, column) in TARGETS.items():
         sample = draw_rows(target, budget.sample_rows, budget.seed)
         for data, rows, shuffles in [
-            ("printed rows", printed_rows(target), _SHUFFLES),
+            ("printed rows", printed_rows(target), 2 if budget.quick else _SHUFFLES),
             ("sample", sample, 1),
             ("sample, no leak", sample.drop(columns=LEAKS[target]), 1),
         ]:

@@ -2,8 +2,9 @@
 
 import time
 from collections.abc import Mapping
+from dataclasses import replace
 from itertools import product
-from typing import Annotated
+from typing import Annotated, Any
 
 import numpy as np
 import pandas as pd
@@ -11,13 +12,14 @@ from pydantic import Field
 
 from invrepro import search
 from invrepro._arrays import Floats
-from invrepro._tables.schema import Count, Record
+from invrepro._tables.schema import Count
 from invrepro.analysis import pareto, taguchi
 from invrepro.models import cost_space
 from invrepro.models.cost_space._instance import Instance
+from invrepro.papers._common import Effort, against_optimum
 from invrepro.papers.sarwar import _printed
 from invrepro.papers.sarwar._generate import draw_case
-from invrepro.papers.sarwar._printed import METHODS, MODEL_NAMES, PAIRS, Settings
+from invrepro.papers.sarwar._printed import METHODS, MODEL_NAMES, Settings
 from invrepro.report import in_parallel
 from invrepro.search._run import Iterations
 
@@ -28,10 +30,14 @@ _FIELDS = {
     "MOBA": {"n": "bats", "A": "loudness", "r": "pulse_rate", "Pop": "colonies"},
 }
 _REFERENCE_POINTS = 200
+_MOST_ITEMS = 50  # at the paper's levels MOBA has up to 20,000 bats, each with a whole plan
 
 
-class Budget(Record):
+class Budget(Effort):
     """The notebook's parameters that are not part of a model."""
+
+    _paper = "sarwar"
+    _large = 30
 
     seed: Annotated[int, Field(ge=0, le=10**9)]
     iterations: Iterations
@@ -39,6 +45,34 @@ class Budget(Record):
     problems: Annotated[int, Field(ge=2, le=100)]
     runs: Count
     sample_rows: Annotated[int, Field(ge=10, le=10_000)]
+
+    def _lower(self, size: int) -> dict[str, Any]:
+        return {
+            "iterations": 20,
+            "replicates": 2,
+            "problems": 3,
+            "runs": 2,
+            "sample_rows": 60,
+        }
+
+
+def pairs(cases: Cases) -> list[Pair]:
+    """Return each model that has a case, with each method."""
+    return list(product(cases, METHODS))
+
+
+def within_reach(case: Instance) -> Instance:
+    """Return the case, or if it is too large for the swarms, its first items with no limits."""
+    if len(case.items) <= _MOST_ITEMS:
+        return case
+    free: Any = case.with_settings(budget=None, warehouse_space=None, max_orders=None)
+    return replace(free, items=free.items[:_MOST_ITEMS])
+
+
+def yardstick(case: Instance, budget: Budget) -> tuple[dict[str, tuple[float, float]], float]:
+    """Return the swarms' mean excess cost and seconds, and the exact method's seconds."""
+    seeds = range(budget.seed, budget.seed + budget.replicates)
+    return against_optimum(cost_space.solve, case, {name: name.lower() for name in METHODS}, seeds)
 
 
 def reference_front(case: Instance) -> Floats:
@@ -67,28 +101,28 @@ def first_fronts(cases: Cases, budget: Budget) -> dict[Pair, Floats]:
             budget.iterations,
             budget.seed,
         )
-        for model, method in PAIRS
+        for model, method in pairs(cases)
     ]
-    return dict(zip(PAIRS, in_parallel(_run, calls, "Four fronts"), strict=True))
+    return dict(zip(pairs(cases), in_parallel(_run, calls, "Four fronts"), strict=True))
 
 
 def tune(cases: Cases, budget: Budget) -> dict[Pair, Floats]:
     """Run the L9 experiment. Each array holds the lowest cost found, by run and replicate."""
     calls = []
-    for model, method in PAIRS:
+    for model, method in pairs(cases):
         design = _printed.printed_runs(model, method)[0]
         for run, replicate in product(range(9), range(budget.replicates)):
             settings = _printed.settings_at(model, method, design.iloc[run])
             seed = budget.seed + run * budget.replicates + replicate
             calls.append((cases[model], method, settings, budget.iterations, seed))
     costs = [_lowest_cost(front) for front in in_parallel(_run, calls, "Taguchi runs")]
-    return dict(zip(PAIRS, np.reshape(costs, (len(PAIRS), 9, -1)), strict=True))
+    return dict(zip(pairs(cases), np.reshape(costs, (len(pairs(cases)), 9, -1)), strict=True))
 
 
 def confirm(cases: Cases, responses: Mapping[Pair, Floats], budget: Budget) -> pd.DataFrame:
     """Run our best levels, the middle ones and the paper's, on seeds that the tuning never saw."""
     labels, calls = [], []
-    for model, method in PAIRS:
+    for model, method in pairs(cases):
         design = _printed.printed_runs(model, method)[0]
         best = taguchi.best_levels(design, responses[model, method])
         choices = {

@@ -6,14 +6,25 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from invrepro._arrays import Floats
+from invrepro._result import Result
 from invrepro.analysis import taguchi
-from invrepro.models.cost_space._instance import Instance
+from invrepro.models import cost_space
+from invrepro.models.cost_space._instance import Instance, Policy
 from invrepro.papers.sarwar import _printed
 from invrepro.papers.sarwar._printed import METHODS, METRICS
 from invrepro.papers.sarwar._swarms import reference_front
 from invrepro.report._plots import BLUE, GREY, VERMILION, panels, plain_numbers
 
-__all__ = ["boxes", "by_problem", "by_record", "forecast", "fronts", "main_effects", "predicted"]
+__all__ = [
+    "boxes",
+    "by_problem",
+    "by_record",
+    "forecast",
+    "fronts",
+    "main_effects",
+    "one_weight",
+    "predicted",
+]
 
 _LOOKS = {"MOPSO": (BLUE, "o"), "MOBA": (VERMILION, "x")}
 _UNITS = {"ER": "share of points", "NOS": "points", "Time": "seconds"}
@@ -31,6 +42,23 @@ def fronts(case: Instance, found: Mapping[str, Floats]) -> Figure:
     axes.xaxis.set_major_formatter(plain_numbers())
     axes.yaxis.set_major_formatter(plain_numbers())
     figure.legend(loc="outside right upper")
+    return figure
+
+
+def one_weight(case: Instance, front: pd.DataFrame, result: Result[Policy]) -> Figure:
+    """Draw a plan's place on the exact front, and the lots of its first ten items."""
+    assert result.policy is not None
+    figure, (curve, lots) = panels(columns=2, height=2.7)
+    cost, space = cost_space.objectives(case, result.policy)
+    curve.plot(front["z2"], front["z1"], color=GREY)
+    curve.scatter(space, cost, 50, VERMILION, zorder=3)
+    curve.set(xlabel="Space Z2 (units of space)", ylabel="Cost Z1 (money per year)")
+    rows = result.plan[:10][::-1]
+    lots.barh([row["item"] for row in rows], [row["quantity"] for row in rows], color=BLUE)
+    lots.set_xlabel("Lot (units)")
+    curve.locator_params("x", nbins=4)
+    for axis in (curve.xaxis, curve.yaxis, lots.xaxis):
+        axis.set_major_formatter(plain_numbers())
     return figure
 
 

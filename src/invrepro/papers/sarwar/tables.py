@@ -10,7 +10,7 @@ from invrepro.analysis import comparison, pareto, taguchi
 from invrepro.models.cost_space._instance import Instance
 from invrepro.papers.sarwar import _printed
 from invrepro.papers.sarwar._learning import median_scores
-from invrepro.papers.sarwar._printed import LARGER_IS_BETTER, METHODS, MODEL_NAMES, PAIRS
+from invrepro.papers.sarwar._printed import LARGER_IS_BETTER, METHODS, MODEL_NAMES
 from invrepro.papers.sarwar._swarms import Pair, reference_front
 
 __all__ = [
@@ -95,7 +95,7 @@ def first_run(case: Instance, pair: Pair, front: Floats) -> pd.DataFrame:
 def tuning_runs(responses: Mapping[Pair, Floats]) -> pd.DataFrame:
     """Return the L9 array with the mean response of each run."""
     means = {
-        f"{MODEL_NAMES[m]}, {method}": responses[m, method].mean(axis=1) for m, method in PAIRS
+        f"{MODEL_NAMES[m]}, {method}": responses[m, method].mean(axis=1) for m, method in responses
     }
     return taguchi.l9().assign(**means)
 
@@ -103,7 +103,7 @@ def tuning_runs(responses: Mapping[Pair, Floats]) -> pd.DataFrame:
 def factor_tests(responses: Mapping[Pair, Floats]) -> pd.DataFrame:
     """Return each factor's ANOVA and best value."""
     rows = []
-    for model, method in PAIRS:
+    for model, method in responses:
         design, costs = _printed.printed_runs(model, method)[0], responses[model, method]
         best = _printed.settings_at(model, method, taguchi.best_levels(design, costs))
         for factor, (share, _, p) in taguchi.anova(design, costs).iterrows():
@@ -114,13 +114,12 @@ def factor_tests(responses: Mapping[Pair, Floats]) -> pd.DataFrame:
 def confirmation(runs: pd.DataFrame) -> pd.DataFrame:
     """Return the mean excess over the lowest cost for each choice of levels, and a test."""
     rows = []
-    for model, method in PAIRS:
-        own = runs.groupby(["model", "method"]).get_group((model, method))
+    for (model, method), own in runs.groupby(["model", "method"], sort=False):
         excess = {name: group.to_numpy() for name, group in own.groupby("levels")["excess"]}
         p = comparison.compare(excess["tuned"], excess["middle"])["welch"]
         tuned, middle, paper = (excess[name].mean() for name in ("tuned", "middle", "paper"))
         beats = "yes" if p < SIGNIFICANCE and tuned < middle else "no"
-        rows.append((MODEL_NAMES[model], method, tuned, middle, paper, p, beats))
+        rows.append((MODEL_NAMES[str(model)], method, tuned, middle, paper, p, beats))
     headers = ["Model", "Method", "Tuned", "Middle", "Paper's", "p", "Beats the noise"]
     return pd.DataFrame(rows, columns=headers)
 

@@ -7,6 +7,7 @@ from invrepro.papers.utama._experiments import (
     race,
     run_each_method,
     sensitivity,
+    yardstick,
 )
 from invrepro.papers.utama._printed import other_readings, printed_cost, printed_policy, units_of
 
@@ -23,4 +24,5 @@ __all__ = [
     "sensitivity",
     "tables",
     "units_of",
+    "yardstick",
 ]

@@ -1,9 +1,10 @@
 """The chapter's experiments: the methods against the optimum, and the sensitivity studies."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import product
-from typing import Annotated
+from statistics import fmean
+from typing import Annotated, Any
 
 import numpy as np
 import pandas as pd
@@ -13,12 +14,12 @@ from invrepro import search
 from invrepro._arrays import Floats
 from invrepro._paths import example_path
 from invrepro._result import Result
-from invrepro._tables.schema import Count, Record, Seed
+from invrepro._tables.schema import Count, Seed
 from invrepro.models import common_cycle
 from invrepro.models.common_cycle import Instance, Policy
 from invrepro.models.common_cycle._heuristics import SEARCHES, policy_at
 from invrepro.models.common_cycle._simulate import Cycles
-from invrepro.papers._common import published_table
+from invrepro.papers._common import Effort, published_table, timed
 from invrepro.report import in_parallel
 from invrepro.search._run import Agents, Iterations
 
@@ -35,8 +36,11 @@ METHOD_NAMES = {
 SOLVED = 1e-6  # a run with a smaller gap has found the optimum
 
 
-class Budget(Record):
+class Budget(Effort):
     """The notebook's parameters that are not part of the model."""
+
+    _paper = "utama"
+    _large = 30
 
     seed: Seed
     agents: Agents
@@ -45,6 +49,11 @@ class Budget(Record):
     harder_agents: Agents
     largest_change: Annotated[float, Field(gt=0, lt=1)]
     simulated_cycles: Cycles
+
+    def _lower(self, size: int) -> dict[str, Any]:
+        side = round(np.clip(2000 / np.sqrt(size), 10, 100))  # the work grows with all three
+        counts = dict.fromkeys(["agents", "iterations", "harder_agents"], side)
+        return counts | {"replications": 2, "simulated_cycles": 2 * side**2}
 
     @property
     def as_printed(self) -> bool:
@@ -89,6 +98,7 @@ class Race:
     evaluations: Floats
     final_gaps: dict[str, Floats]
     gap_histories: dict[str, Floats]
+    seconds: dict[str, float] = field(default_factory=dict)  # the mean of a run
 
 
 def race(case: Instance, *, agents: int, iterations: int, seeds: Iterable[int]) -> Race:
@@ -104,23 +114,30 @@ def race(case: Instance, *, agents: int, iterations: int, seeds: Iterable[int]) 
     }
     return Race(
         evaluations=agents * np.arange(1.0, iterations + 2),
-        final_gaps={m: np.array([gap for gap, _ in own]) for m, own in by_method.items()},
-        gap_histories={m: np.array([path for _, path in own]) for m, own in by_method.items()},
+        final_gaps={m: np.array([gap for gap, _, _ in own]) for m, own in by_method.items()},
+        gap_histories={m: np.array([path for _, path, _ in own]) for m, own in by_method.items()},
+        seconds={m: fmean(seconds for _, _, seconds in own) for m, own in by_method.items()},
     )
 
 
 def _enter(
     case: Instance, optimum: float, method: str, agents: int, iterations: int, seed: int
-) -> tuple[float, Floats]:
+) -> tuple[float, Floats, float]:
     problem = common_cycle.search_problem(case)
-    outcome = search.minimise(
-        problem, SEARCHES[method], agents=agents, iterations=iterations, seed=seed
+    outcome, seconds = timed(
+        search.minimise, problem, SEARCHES[method], agents=agents, iterations=iterations, seed=seed
     )
     appraisal = common_cycle.check(case, policy_at(case, outcome.position))
     if not appraisal.feasible:
         raise RuntimeError(f"{method} broke a limit: {' '.join(appraisal.violations)}")
     history = outcome.history / (optimum - common_cycle.unavoidable_cost(case)) - 1
-    return avoidable_gap(case, appraisal.cost, optimum), history
+    return avoidable_gap(case, appraisal.cost, optimum), history, seconds
+
+
+def yardstick(case: Instance, run: Race) -> tuple[dict[str, tuple[float, float]], float]:
+    """Return each search's mean gap and seconds, and the exact method's seconds."""
+    means = {METHOD_NAMES[m]: (gaps.mean(), run.seconds[m]) for m, gaps in run.final_gaps.items()}
+    return means, timed(common_cycle.solve, case)[1]
 
 
 def sensitivity(case: Instance, name: str, changes: Iterable[float]) -> pd.DataFrame:

@@ -3,10 +3,12 @@
 from invrepro.papers.widyadana import claims, figures
 from invrepro.papers.widyadana._experiments import (
     Budget,
+    decay_sweep,
     large_cases,
     method_gaps,
     other_maps,
     sensitivity,
+    yardstick,
 )
 from invrepro.papers.widyadana._generate import draw_case
 from invrepro.papers.widyadana._printed import decoding, printed_loads, printed_trials, table
@@ -16,6 +18,7 @@ __all__ = [
     "INPUTS",
     "Budget",
     "claims",
+    "decay_sweep",
     "decoding",
     "draw_case",
     "effects",
@@ -29,4 +32,5 @@ __all__ = [
     "sensitivity",
     "table",
     "trial_table",
+    "yardstick",
 ]

@@ -2,14 +2,16 @@
 
 import math
 from itertools import product
-from typing import Annotated
+from typing import Annotated, Any
 
 import pandas as pd
 from pydantic import Field
 
-from invrepro._tables.schema import Count, Positive, Record, Seed
+from invrepro._result import Result
+from invrepro._tables.schema import Count, Positive, Seed
 from invrepro.models import routing
-from invrepro.models.routing import Instance
+from invrepro.models.routing import Instance, Policy
+from invrepro.papers._common import Effort, against_optimum
 from invrepro.papers.widyadana._generate import draw_case
 from invrepro.papers.widyadana._statistics import CHANGES, INPUTS
 from invrepro.report import in_parallel
@@ -19,8 +21,11 @@ METHOD_NAMES = {"pso": "PSO", "random": "Random sampling", "local": "Local searc
 _NO_END = 10**7  # iterations, when the clock decides
 
 
-class Budget(Record):
+class Budget(Effort):
     """The notebook's parameters that are not part of the model."""
+
+    _paper = "widyadana"
+    _large = 50
 
     seed: Seed
     particles: Agents
@@ -29,10 +34,14 @@ class Budget(Record):
     maps: Count
     seconds: Positive
 
+    def _lower(self, size: int) -> dict[str, Any]:
+        iterations = min(max(2000 // size, 2), 30)
+        return {"iterations": iterations, "trials": 2, "maps": 1, "seconds": 0.2}
 
-def _cost(case: Instance, method: str, seed: int, budget: Budget) -> float:
+
+def _solve(case: Instance, method: str, seed: int, budget: Budget) -> Result[Policy]:
     is_timed = method == "local" or (method == "auto" and len(case.sites) > routing.EXACT_LIMIT + 1)
-    result = routing.solve(
+    return routing.solve(
         case,
         method,
         seed=seed,
@@ -40,7 +49,29 @@ def _cost(case: Instance, method: str, seed: int, budget: Budget) -> float:
         particles=budget.particles,
         iterations=budget.iterations,
     )
-    return math.nan if result.cost is None else result.cost
+
+
+def _cost(case: Instance, method: str, seed: int, budget: Budget) -> float:
+    cost = _solve(case, method, seed, budget).cost
+    return math.nan if cost is None else cost
+
+
+def decay_sweep(case: Instance, budget: Budget) -> dict[float, Result[Policy]]:
+    """Solve for several rates of decay in store, from none to 1% an hour."""
+    rates = sorted({0, 0.0005, 0.001, 0.002, 0.005, 0.01, case.settings.store_decay})
+    calls = [(case.with_settings(store_decay=rate), "auto", budget.seed, budget) for rate in rates]
+    return dict(zip(rates, in_parallel(_solve, calls, "Decay rates"), strict=True))
+
+
+def yardstick(case: Instance, budget: Budget) -> tuple[dict[str, tuple[float, float]], float]:
+    """Return each search's mean excess cost and seconds, and the exact method's seconds."""
+    methods = {label: method for method, label in METHOD_NAMES.items()}
+    seeds = range(budget.seed, budget.seed + budget.trials)
+
+    def solve(case: Instance, method: str, seed: int = 0) -> Result[Policy]:
+        return _solve(case, method, seed, budget.model_copy(update={"seconds": 0.2}))
+
+    return against_optimum(solve, case, methods, seeds)
 
 
 def _changed(case: Instance, name: str, change: float) -> Instance:

@@ -5,6 +5,7 @@ from itertools import cycle
 
 import numpy as np
 import pandas as pd
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import PercentFormatter
 from scipy.special import exprel
@@ -14,36 +15,45 @@ from invrepro._result import Result, Row
 from invrepro.models.routing import Instance, Policy
 from invrepro.models.routing._instance import DAY
 from invrepro.papers.widyadana._statistics import CHANGES, INPUTS
-from invrepro.report._plots import BLUE, COLOURS, DASHES, GREY, MARKERS, panels
+from invrepro.report._plots import BLUE, COLOURS, DASHES, GREY, MARKERS, cost_bars, panels
 
-__all__ = ["route_maps", "schedule", "sensitivity", "stock"]
+__all__ = ["map_and_costs", "route_maps", "schedule", "sensitivity", "stock"]
 
 _MOST_LABELS = 30
 
 
 def route_maps(case: Instance, results: Mapping[str, Result[Policy]]) -> Figure:
     """Draw each plan's tours, in a colour and dash per vehicle."""
-    places = {site.site: (site.x, site.y) for site in case.sites}
     figure, grid = panels(columns=len(results), height=3.9)
     for axes, (title, result) in zip(grid, results.items(), strict=True):
-        schedules = result.policy.schedules if result.policy else ()
-        for number, (own, colour, dash) in enumerate(
-            zip(schedules, cycle(COLOURS), cycle(DASHES)), 1
-        ):
-            for day, tour in enumerate(own.tours):
-                path = np.array([places[name] for name in (case.names[0], *tour, case.names[0])])
-                label = (
-                    f"Vehicle {number}: {own.cycle_days} days" if not day and number < 5 else None
-                )
-                axes.plot(*path.T, color=colour, linestyle=dash, marker="o", label=label)
-        for name, place in places.items() if len(places) <= _MOST_LABELS else ():
-            axes.annotate(
-                name, (place[0] or 0, place[1] or 0), xytext=(4, 4), textcoords="offset points"
-            )
-        axes.set(title=title, xlabel="x (km)", ylabel="y (km)", aspect="equal")
-        if schedules:
-            axes.legend(loc="upper center", bbox_to_anchor=(0.5, -0.17), ncols=2, fontsize="small")
+        _draw_map(axes, case, result)
+        axes.set_title(title)
     return figure
+
+
+def map_and_costs(case: Instance, result: Result[Policy]) -> Figure:
+    """Draw a plan's cost parts, beside its tours if the sites have coordinates."""
+    has_map = all(site.x is not None and site.y is not None for site in case.sites)
+    figure, grid = panels(columns=1 + has_map, height=3.6)
+    if has_map:
+        _draw_map(grid[0], case, result)
+    cost_bars(grid[-1], result.cost_parts, "money per hour")
+    return figure
+
+
+def _draw_map(axes: Axes, case: Instance, result: Result[Policy]) -> None:
+    places = {site.site: (site.x or 0, site.y or 0) for site in case.sites}
+    schedules = result.policy.schedules if result.policy else ()
+    for number, (own, colour, dash) in enumerate(zip(schedules, cycle(COLOURS), cycle(DASHES)), 1):
+        for day, tour in enumerate(own.tours):
+            path = np.array([places[name] for name in (case.names[0], *tour, case.names[0])])
+            label = f"Vehicle {number}: {own.cycle_days} days" if not day and number < 5 else None
+            axes.plot(*path.T, color=colour, linestyle=dash, marker="o", label=label)
+    for name, place in places.items() if len(places) <= _MOST_LABELS else ():
+        axes.annotate(name, place, xytext=(4, 4), textcoords="offset points")
+    axes.set(xlabel="x (km)", ylabel="y (km)", aspect="equal")
+    if schedules:
+        axes.legend(loc="upper center", bbox_to_anchor=(0.5, -0.17), ncols=2, fontsize="small")
 
 
 def schedule(case: Instance, result: Result[Policy]) -> Figure:

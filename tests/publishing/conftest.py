@@ -1,0 +1,54 @@
+"""Chapters executed in this process, with no kernel and no drawing, which is much quicker."""
+
+import joblib
+import pytest
+
+from invrepro._catalogue import PAPERS
+from invrepro._publishing.chapter import chapter_for
+from invrepro.models import _options
+from invrepro.report import _page
+
+SMALL = {
+    "utama": {"agents": 6, "iterations": 3, "harder_agents": 6, "simulated_cycles": 50},
+    "raad": {"trials": 3, "points": 3, "fleets": 2, "seconds": 30},
+    "sarwar": {"iterations": 2, "problems": 2, "runs": 1, "sample_rows": 12},
+    "widyadana": {"particles": 4, "iterations": 2, "seconds": 0.01},
+    "macedo": {"seconds": 0.05, "season_items": 5},
+}
+
+
+def plotted(figure):
+    lines = (line.get_xydata().round(6).tolist() for axes in figure.axes for line in axes.lines)
+    return str(list(lines))
+
+
+def run_cells(paper, parameters):
+    """Yield, after each cell, what it showed and the options that it gave to solvers."""
+    parameters = {"quick": True} | SMALL[paper] | parameters
+    cells = [c for c in chapter_for(PAPERS[paper], parameters).cells if c.cell_type == "code"]
+    names, checked = {}, _options._Options.checked
+    for cell in cells:
+        if "hide-cell" in cell.metadata.get("tags", []):
+            continue  # the book's build runs the solutions
+        seen = []
+
+        def emit(bundle, metadata=None, seen=seen):
+            seen.append({"name": ""} | bundle | (metadata or {}))
+
+        def spy(seen=seen, **options):
+            seen.append({"name": "", "options": options})
+            return checked(**options)
+
+        with pytest.MonkeyPatch.context() as patch, joblib.parallel_config("sequential"):
+            patch.setattr(_page, "_emit", emit)
+            patch.setattr(_page, "_encoded", plotted)
+            patch.setattr(_options._Options, "checked", spy)
+            exec(cell.source, names)
+        if "parameters" in cell.metadata.get("tags", []):
+            names |= parameters
+        yield seen
+
+
+@pytest.fixture(scope="session")
+def cells_of():
+    return run_cells

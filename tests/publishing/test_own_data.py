@@ -1,0 +1,102 @@
+"""Each chapter on a reader's data: their names, the right answer, and nothing of the paper's."""
+
+import io
+import re
+
+import pandas as pd
+import pytest
+
+from invrepro import InputError, example_path
+from invrepro._catalogue import PAPERS
+from invrepro._publishing.chapter import chapter_for
+
+NAME = "<b>$5 pack"
+FILES = {
+    "utama": {
+        "items": "item,demand,demand_sd,holding_cost,unit_cost,lost_sale_cost,weight\n"
+        f"{NAME},1300,0,0.225,1,3,0\n",
+        "settings": "name,value\norder_cost,8\ntransport_fee,0\ndistance,0\nkm_per_litre,1\n"
+        "fuel_price,0\nvehicle_capacity,999\n",
+    },
+    "raad": {
+        "items": f"item,demand,unit_cost,order_cost\n{NAME},400,1.2,5\n_Saffron,2,9,60\n",
+        "settings": "name,value\njoint_order_cost,20\nstage_cost,2\ninterest_rate,1%\n"
+        "trip_time,0.3\nmax_vehicles,4\n",
+        "vehicle_types": "vehicle_type,vehicle_capacity,trip_cost,hire_cost,vehicle_setup_cost\n"
+        "van,100,9,10,2\ntruck,700,20,30,5\n",
+    },
+    "sarwar": {
+        "items": "item,demand,order_cost,holding_cost,shortage_cost,space,unit_cost\n"
+        f"{NAME},1300,8,0.225,5,1,1\n",
+        "settings": "name,value\ncost_weight,1\n",
+    },
+    "widyadana": {
+        "sites": f"site,demand\nDepot,\n007,0.5\n{NAME},0.3\n",
+        "distances": f"km\nsite;{NAME};007;Depot\nDepot;90;40;\n007;60,5;-;40\n{NAME};;60;95\n",
+        "settings": (example_path("widyadana") / "settings.csv").read_text(),
+    },
+    "macedo": {
+        "items": "item,batch_size,lead_time,unit_cost,holding_cost,order_cost\n"
+        f"{NAME},1,0,1,2,500\n",
+        "demand": f"item,Jan,Feb,Mar,Apr\n{NAME},90,120,80,70\n",
+    },
+}
+LEFTOVERS = re.compile(r"(?i)stand-in|\bRp\b|paper's case|Example \d|ledger|Exercise \d")
+
+
+@pytest.fixture
+def run(cells_of, tmp_path):
+    def outputs(paper, files=None, **parameters):
+        for name, text in (FILES[paper] | (files or {})).items():
+            (tmp_path / f"{name}.csv").write_text(text)
+        cells = cells_of(paper, {"instance": str(tmp_path)} | parameters)
+        return [output for cell in cells for output in cell]
+
+    return outputs
+
+
+def table(outputs, name):
+    (csv,) = (output["csv"] for output in outputs if output["name"] == name)
+    return pd.read_csv(io.StringIO(csv), dtype={"Route": str})
+
+
+@pytest.mark.parametrize(
+    ("paper", "name", "column", "expected"),
+    [
+        ("utama", "Table 3", "Order Q", pytest.approx([304.046780])),  # the textbook's EOQ
+        ("raad", "Table 4", "Vehicle type", ["truck", "van"]),
+        ("sarwar", "One plan, Raw material", "Quantity", pytest.approx([310.812555])),
+        ("widyadana", "Table 2", "Site", ["Depot", "007", NAME]),
+        ("macedo", "Orders", "units", [210, 150]),  # Wagner and Whitin
+    ],
+)
+def test_a_readers_own_instance(run, paper, name, column, expected):
+    outputs = run(paper)
+    assert table(outputs, name)[column].tolist() == expected
+    page = "\n".join(o.get("text/html", o.get("text/markdown", "")) for o in outputs[1:])
+    assert "&lt;b&gt;<span>$</span>5 pack" in page
+    assert NAME not in page
+    cells = chapter_for(PAPERS[paper], {"instance": "mine"}).cells
+    prose = "\n".join(cell.source for cell in cells if cell.cell_type == "markdown")
+    assert not LEFTOVERS.findall(re.sub(r"(?s)<style>.*?</style>", "", page) + prose)
+
+
+def test_only_work_in_process(run, tmp_path):
+    items = (example_path("sarwar-wip") / "items.csv").read_text()
+    outputs = run("sarwar", {"items": items}, instance=None, wip_instance=str(tmp_path))
+    names = {output["name"] for output in outputs}
+    assert {"One plan, WIP", "Table 4", "Figure 8"} <= names
+    assert not {"One plan, Raw material", "Table 2", "Figure 7"} & names
+
+
+def test_a_limit_on_multiples(run):
+    costs = [table(run("raad", max_multiple=most), "Table 4")["Cost"][0] for most in (1, 4)]
+    assert costs[1] < costs[0]
+
+
+def test_blank_demand(run):
+    files = {"demand": f"item,1,2\n{NAME},,5\n"}
+    with pytest.raises(InputError, match="blank_demand_is_zero"):
+        run("macedo", files)
+    orders = table(run("macedo", files, blank_demand_is_zero=True), "Orders")
+    assert orders["arrival_period"].tolist() == [2]

@@ -1,0 +1,67 @@
+"""The book as `make book` left it, served on this machine and opened in a browser."""
+
+import os
+from functools import partial
+from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
+from threading import Thread
+
+import pytest
+
+from invrepro._paths import BOOK
+from invrepro._publishing import pdf
+
+
+def missing(reason):
+    (pytest.fail if os.environ.get("INVREPRO_REQUIRE_SITE") else pytest.skip)(reason)
+
+
+class QuietHandler(SimpleHTTPRequestHandler):
+    def log_message(self, *_):
+        pass
+
+
+@pytest.fixture(scope="session")
+def site():
+    html = BOOK / "_build" / "html"
+    if not (html / "ledger.html").exists():
+        missing("The tests of the built pages need `make book` first.")
+    return html
+
+
+@pytest.fixture(scope="module")
+def server(site):
+    with ThreadingHTTPServer(("127.0.0.1", 0), partial(QuietHandler, directory=site)) as running:
+        Thread(target=running.serve_forever, daemon=True).start()
+        yield f"http://127.0.0.1:{running.server_port}/"
+        running.shutdown()
+
+
+@pytest.fixture(scope="module")
+def chromium():
+    if not pdf.find_browser():
+        missing("The browser tests need Chromium or Chrome on the PATH.")
+    with pdf.browser() as browser:
+        yield browser
+
+
+@pytest.fixture
+def visit(chromium, server):
+    """Open a page. The test fails if that asks for anything from outside, or anything missing."""
+    context, faults = chromium.new_context(base_url=server), []
+
+    def refuse(route):
+        faults.append(route.request.url)
+        route.abort()
+
+    context.route(lambda url: not url.startswith(server), refuse)
+    context.on("response", lambda reply: reply.status < 400 or faults.append(reply.url))
+
+    def opened(address, width=1280):
+        page = context.new_page()
+        page.set_viewport_size({"width": width, "height": 800})
+        page.goto(address)
+        return page
+
+    yield opened
+    context.close()
+    assert not faults

@@ -1,0 +1,65 @@
+import json
+
+import pytest
+from playwright.sync_api import expect
+
+from invrepro._catalogue import PAPERS
+from invrepro._publishing.pdf import page_names
+
+PHONE = 390
+CHAPTER = f"{PAPERS['macedo'].chapter}.html"
+
+
+@pytest.mark.parametrize("name", page_names())
+def test_a_page_typesets_its_maths_and_fits_a_phone(visit, name):
+    page = visit(f"{name}.html", PHONE)
+    expect(page.locator(".math:not(:has(mjx-container))")).to_have_count(0, timeout=30_000)
+    assert page.locator("mjx-merror").count() == 0
+    assert page.evaluate("document.documentElement.scrollWidth") <= PHONE
+
+
+def test_the_menu_opens_on_a_phone(visit):
+    page = visit("index.html", PHONE)
+    link = page.locator(f"nav.bd-links a[href='{CHAPTER}']")
+    expect(link).not_to_be_in_viewport()
+    page.locator("button.primary-toggle:visible").click()
+    link.click()
+    expect(page.locator("article h1").first).to_contain_text("Whole batches")
+
+
+def test_search_finds_a_chapter(visit):
+    page = visit("search.html?q=Aquila")
+    found = page.locator(f"#search-results a[href^='{PAPERS['utama'].chapter}']")
+    expect(found.first).to_be_visible(timeout=30_000)
+
+
+def test_a_solution_unfolds(visit):
+    fold = visit(CHAPTER).locator("details", has_text="Show the solution").first
+    answer = fold.get_by_text("and the optimum 1,380")
+    expect(answer).to_be_hidden()
+    fold.locator("summary").click()
+    expect(answer).to_be_visible()
+
+
+@pytest.mark.parametrize("paper", PAPERS.values(), ids=PAPERS)
+def test_the_slider_answers_the_keyboard(visit, paper):
+    figure = visit(f"{paper.chapter}.html").locator(".ir-slider")
+    slider, shown = figure.get_by_role("slider"), figure.locator(".ir-frame:visible")
+    slider.press("Home")
+    first = shown.inner_text(), shown.locator("img").get_attribute("src")
+    slider.press("ArrowRight")
+    assert shown.inner_text() != first[0]
+    assert shown.locator("img").get_attribute("src") != first[1]
+    assert shown.inner_text().startswith(slider.get_attribute("aria-valuetext"))
+
+
+def test_the_ledger_filters(visit, site):
+    rows = json.loads((site / "ledger.json").read_bytes())
+    differing = [row["paper"] for row in rows if row["verdict"] == "differs"]
+    page = visit("ledger.html?verdict=differs")
+    visible = page.locator("#every-claim tbody tr:visible")
+    expect(visible).to_have_count(len(differing))
+    page.locator("select[name=paper]").select_option("widyadana")
+    expect(visible).to_have_count(differing.count("widyadana"))
+    visible.first.locator("a").click()
+    expect(page.locator(":target")).to_be_visible()

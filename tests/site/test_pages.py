@@ -1,0 +1,49 @@
+"""What can be checked by reading the built HTML."""
+
+import json
+from urllib.parse import unquote, urlsplit
+
+import pytest
+from bs4 import BeautifulSoup
+
+from invrepro._catalogue import PAPERS
+from invrepro._publishing.pdf import page_names
+
+
+@pytest.fixture(scope="module")
+def pages(site):
+    paths = (site / f"{name}.html" for name in page_names())
+    return {path.name: BeautifulSoup(path.read_text("utf-8"), "html.parser") for path in paths}
+
+
+def test_all_71_exhibits_are_rendered_and_in_the_ledger(site, pages):
+    judged = {(r["paper"], r["exhibit"]) for r in json.loads((site / "ledger.json").read_bytes())}
+    exhibits = [(paper, name) for paper in PAPERS.values() for name in paper.exhibits]
+    assert len(exhibits) == 71
+    for paper, name in exhibits:
+        (figure,) = pages[f"{paper.chapter}.html"].select(
+            f"figure#{name.lower().replace(' ', '-')}"
+        )
+        assert figure.select_one("tbody td" if name.startswith("Table") else "img[alt][src]")
+        assert (paper.name, name) in judged
+
+
+def test_no_internal_link_is_broken(site, pages):
+    anchors = {name: {tag["id"] for tag in page.select("[id]")} for name, page in pages.items()}
+    broken = []
+    for name, page in pages.items():
+        for link in (urlsplit(tag["href"]) for tag in page.select("a[href]")):
+            target, fragment = unquote(link.path) or name, unquote(link.fragment)
+            has_anchor = not fragment or fragment in anchors.get(target, ())
+            if not link.scheme and not ((site / target).exists() and has_anchor):
+                broken.append((name, link.geturl()))
+    assert not broken
+
+
+def test_each_ledger_row_has_a_link(site, pages):
+    rows = json.loads((site / "ledger.json").read_bytes())
+    assert len(pages["ledger.html"].select("#every-claim tbody tr a[href*='.html#']")) == len(rows)
+
+
+def test_no_page_shows_a_warning(pages):
+    assert not [name for name, page in pages.items() if page.select_one(".stderr, .traceback")]
