@@ -3,7 +3,7 @@ PYTHON ?= $(shell command -v python3.11 || echo python3)
 BIN := .venv/bin
 READY := .venv/.ready
 
-.PHONY: book pdf test wheel lint snapshot lock clean
+.PHONY: book pdf test wheel bench lint snapshot lock clean
 
 book: $(READY)
 	$(BIN)/invrepro book --out book/_build
@@ -17,6 +17,10 @@ wheel: $(READY)
 
 test: $(READY) .venv/.compiled
 	$(BIN)/pytest -n 2
+
+# ARGS chooses what to measure: see book/benchmarks.md.
+bench: $(READY) .venv/peers/.ready
+	$(BIN)/python -m benchmarks $(ARGS)
 
 lint: $(READY)
 	$(BIN)/ruff check .
@@ -49,4 +53,9 @@ $(READY): requirements.lock pyproject.toml | $(BIN)/uv
 	$(BIN)/uv pip install --quiet --python $(BIN)/python --compile-bytecode --require-hashes \
 		-r requirements.lock
 	$(BIN)/uv pip install --quiet --python $(BIN)/python --no-deps --no-build-isolation --editable .
+	touch $@
+
+.venv/peers/.ready: benchmarks/peers.txt | $(BIN)/uv
+	$(BIN)/uv venv --quiet --clear --python $(BIN)/python .venv/peers
+	$(BIN)/uv pip install --quiet --python .venv/peers/bin/python --compile-bytecode -r $<
 	touch $@

@@ -39,7 +39,7 @@ CHANGES = {
         "budget": 4000, "warehouse_space": 4000, "max_orders": 30, "emission_tax": 3,
         "wip_budget": 1e9, "wip_warehouse_space": 1e9, "wip_max_orders": 1e4,
         "procurement_as_printed": True, "cost_weight": 0.5, "quick": False, "seed": 2,
-        "iterations": 3, "replicates": 3, "problems": 3, "runs": 2, "sample_rows": 13,
+        "iterations": 3, "replicates": 4, "problems": 3, "runs": 2, "sample_rows": 13,
     },
     "widyadana": {
         "vehicles": 3, "vehicle_capacity": 150, "speed": 90, "cost_per_km": 3, "holding_cost": 0.3,
@@ -64,7 +64,6 @@ WITH_OWN_DATA = {
 }
 NEEDS = {
     ("raad", "quick"): {"fleets": 100, "max_vehicles": 40},
-    ("sarwar", "replicates"): {"budget": 1e9, "warehouse_space": 1e9, "max_orders": 1e9},
 }
 ECHOES_OF_INPUTS = ("Items", "Settings", "Orders and transport", "Table 1", "Table 2")
 

@@ -52,7 +52,10 @@ def _draw_map(axes: Axes, case: Instance, result: Result[Policy]) -> None:
     for name, place in places.items() if len(places) <= _MOST_LABELS else ():
         axes.annotate(name, place, xytext=(4, 4), textcoords="offset points")
     axes.set(xlabel="x (km)", ylabel="y (km)", aspect="equal")
-    if schedules:
+    if not schedules:
+        axes.text(0.5, 0.5, "No feasible plan was found", ha="center", transform=axes.transAxes)
+        axes.set_axis_off()
+    else:
         axes.legend(loc="upper center", bbox_to_anchor=(0.5, -0.17), ncols=2, fontsize="small")
 
 

@@ -1,0 +1,1 @@
+"""Measurements against peers and targets. `make bench` runs them."""

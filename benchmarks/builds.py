@@ -1,0 +1,70 @@
+"""How long the book and the tests take from a clean clone, and whether two builds agree."""
+
+import io
+import os
+import subprocess
+from collections.abc import Iterator
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from unittest import mock
+
+import pandas as pd
+
+from benchmarks.common import ROOT, Row
+from invrepro._catalogue import PAPERS
+from invrepro._publishing.execute import execute, shown_in
+from invrepro.papers._common import timed
+
+
+def cold() -> Iterator[Row]:
+    """Clone the last commit, and run the two commands of the README."""
+    with TemporaryDirectory() as clone:
+        subprocess.run(["git", "clone", "--quiet", ROOT, clone], check=True)
+        environment = os.environ | {"UV_NO_CACHE": "1"}
+        for target, limit in [("book", 8), ("test", 2)]:
+            options = {"cwd": clone, "env": environment, "check": True, "capture_output": True}
+            _, seconds = timed(subprocess.run, ["make", target], **options)
+            yield Row(
+                f"make {target}",
+                f"{limit} minutes",
+                f"{seconds / 60:.1f} minutes",
+                seconds <= 60 * limit,
+            )
+
+
+def _tables(workers: int) -> dict[tuple[str, str], pd.DataFrame]:
+    """Execute every chapter, and return its tables without the columns marked as timed."""
+    tables = {}
+    with (
+        TemporaryDirectory() as scratch,
+        mock.patch.dict(os.environ, LOKY_MAX_CPU_COUNT=str(workers)),
+    ):
+        for name, paper in PAPERS.items():
+            notebook = execute(paper.notebook, Path(scratch, "done.ipynb"), {}, recompile=True)
+            for shown in (metadata for metadata, _ in shown_in(notebook) if "csv" in metadata):
+                table = pd.read_csv(io.StringIO(shown["csv"]), dtype=str, keep_default_na=False)
+                if "verdict" in table:
+                    is_timed = table["note"].str.contains(
+                        "depends on the (?:speed of the )?machine"
+                    )
+                    table.loc[is_timed, ["computed", "note"]] = ""
+                tables[name, shown["name"]] = table.drop(columns=shown.get("timed", []))
+    return tables
+
+
+def repeatable() -> Iterator[Row]:
+    """Compare every digit of every table, ledgers included, for one worker and for two."""
+    one, two = _tables(1), _tables(2)
+    differing = [
+        " ".join(key)
+        for key in sorted(one | two)
+        if not (key in one and one[key].equals(two.get(key)))
+    ]
+    yield Row(
+        "Two builds, with one worker and with two",
+        "The same tables and ledger",
+        f"{len(one) - len(differing)} of {len(one)} tables are identical. {'; '.join(differing)}".strip(
+            ". "
+        ),
+        not differing,
+    )
