@@ -63,8 +63,6 @@ def repeatable() -> Iterator[Row]:
     yield Row(
         "Two builds, with one worker and with two",
         "The same tables and ledger",
-        f"{len(one) - len(differing)} of {len(one)} tables are identical. {'; '.join(differing)}".strip(
-            ". "
-        ),
+        "; ".join([f"{len(one) - len(differing)} of {len(one)} tables are identical", *differing]),
         not differing,
     )

@@ -6,6 +6,7 @@ from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import dataclass
 from datetime import date, datetime
+from functools import lru_cache
 from itertools import pairwise
 
 from invrepro._errors import InputError, InputWarning
@@ -37,6 +38,7 @@ class Timeline:
     position: dict[str, int]
 
 
+@lru_cache(maxsize=4096)
 def readings(label: str) -> dict[str, int]:
     """Return every way to read a label: its style, and the days, months or so that it counts."""
     text = _MIDNIGHT.sub("", label).casefold()

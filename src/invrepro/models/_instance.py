@@ -68,7 +68,10 @@ class ItemInstance(Generic[ItemT, SettingsT]):
     def with_settings(self, **changes: Any) -> Self:
         """Return a copy with some settings changed. None restores a setting's default."""
         settings = self.settings.checked(**self.settings.model_dump() | changes)
-        return replace(self, settings=settings)
+        changed = replace(self, settings=settings)
+        # The items are the same, so the arrays already built from them still hold.
+        changed.__dict__.update({n: v for n, v in vars(self).items() if isinstance(v, np.ndarray)})
+        return changed
 
     def scaled(self, name: str, factor: float) -> Self:
         """Return a copy in which a column of the items table, or else a setting, is multiplied."""

@@ -16,6 +16,8 @@ from invrepro.search._genetic import tournament
 from invrepro.search._particle_swarm import steer
 from invrepro.search._run import Agents
 
+_REACH = 0.15  # of the archive; a leader from far along the front drags a particle off it
+
 
 def beats(first: Floats, second: Floats) -> NDArray[np.bool_]:
     """Compare rows of scores: the smaller violation wins, and among equals, Pareto dominance."""
@@ -41,8 +43,9 @@ def thin(along: Floats, size: int) -> Integers:
 class MultiObjectiveSwarm(Record):
     """MOPSO. Each particle follows its own best point, and a leader from an archive of the front.
 
-    A leader is the less crowded of two archive members drawn at random. A particle's own best is
-    replaced by a point that beats it, and half the time by one that neither beats nor is beaten.
+    A leader is the less crowded of two archive members drawn near the particle's own best. That
+    best is replaced by a point that beats it, and half the time by one that neither beats nor is
+    beaten.
 
     Attributes:
         own_pull: C₁ of Eq. 26.
@@ -71,7 +74,9 @@ class MultiObjectiveSwarm(Record):
         for inertia in np.linspace(0.9, 0.4, run.iterations):
             along = np.concatenate([[-np.inf], distance_along(kept_scores[:, :2]), [np.inf]])
             crowding = along[:-2] - along[2:]
-            leaders = kept[tournament(crowding, rng.integers(len(kept), size=(2, self.particles)))]
+            place = np.searchsorted(kept_scores[:, 0], own_scores[:, 0])
+            near = rng.normal(place, _REACH * len(kept), (2, self.particles)).round()
+            leaders = kept[tournament(crowding, near.clip(0, len(kept) - 1).astype(int))]
             pulls = strengths * rng.random((2, *swarm.shape))
             velocity = steer(velocity, inertia, own_best - swarm, leaders - swarm, pulls)
             swarm += np.clip(velocity, -limit, limit, out=velocity)  # Eq. 24
