@@ -28,4 +28,6 @@ parts:
       - file: api
       - file: glossary
       - file: sources
+      - file: benchmarks
       - file: build
+      - file: contributing

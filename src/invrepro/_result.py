@@ -104,6 +104,11 @@ class Result(Generic[PolicyT]):
         return f'<pre class="ir-result">{escape(str(self))}</pre>'
 
 
+def money(amount: float) -> str:
+    """Spell an amount with two decimals, or with more if it would look like nothing."""
+    return f"{amount:.2g}" if 0 < abs(amount) < 0.1 else f"{amount:,.2f}"
+
+
 def _readable(number: float) -> str:
     return f"{number:,.2f}" if abs(number) >= 10 else f"{number:.4f}"
 

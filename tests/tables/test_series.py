@@ -30,6 +30,9 @@ LABELS = [
     "1/25/2024|2/1/2024|2/8/2024",
     "01/11/2023|01/12/2023|01/01/2024",
     "22 Feb|29 Feb|7 Mar",
+    "20-Feb|27-Feb|06-Mar",
+    "25-Dec|01-Jan|08-Jan",
+    "Nov|Dec|Jan",
 ]
 
 
@@ -58,7 +61,7 @@ def test_periods_are_put_in_time_order(load, labels):
     assert load("\n".join(["Period,Demand,Item", *rows])) == wide
 
 
-@pytest.mark.parametrize("labels", ["Nov,Dec,Jan", "W51,W52,W1"])
+@pytest.mark.parametrize("labels", ["W51,W52,W1", "11,12,1"])
 def test_a_season_may_run_into_the_next_year(load, labels):
     assert load(WIDE.replace("1,2,3", labels, 1)).demand_rows == DEMAND
 
@@ -68,6 +71,10 @@ def test_a_season_may_run_into_the_next_year(load, labels):
     [
         "Sales 2024\n\nitem;1;2;3;Total\n007;1,0;2;3;6\n\nNA;4;5;6;15\nTotal;5;7;9;21\n",
         "Name,Product_Code,W1,W2,W3\nBolt,007,1,2,3\nNut,NA,4,5,6\n",
+        "Sum of Qty,Column Labels\nRow Labels,1,2,3,Grand Total\n007,1,2,3,6\nNA,4,5,6,15\n",
+        "Item,Forecast 2024\nitem,1,2,3\n007,1,2,3\nNA,4,5,6\n",
+        "item,year,period,demand\n007,2025,1,3\n007,2024,11,1\n007,2024,12,2\n007 Total,,,6\n"
+        "NA,2025,1,6\nNA,2024,11,4\nNA,2024,12,5\n",
         ",1,2,3\n007,1,2,3\nNA,4,5,6\n",
         "Sales\nPart\t1\t2\t3\n007\t1\t2\t3\nNA\t4\t5\t6\n",
     ],
@@ -117,6 +124,11 @@ def test_all_problems_come_at_once(load):
         ("item,period,demand\n007,1,1\n007,2,1\nNA,1,1\n", "'NA' has no row for '2'"),
         ("item,period,demand\n007,soon,1\nNA,1,1\n", "row 2, column period: write 'soon' like"),
         ('item,1\n007,"1,234"\nNA,5\n', "could be 1234 or 1.234"),
+        ("item,W1,W2 est\n007,1,-\nNA,1,50\n", "column W2 est: this is not read as a period"),
+        ("item,1,\n007,1,2\nNA,1,5\n", "column 3: this is not read"),
+        (WIDE.replace("1,2,3", "Jan,Feb,Mrz", 1), "column Mrz: this is not read"),
+        (WIDE.replace("1,2,3", "W51,W1,W2", 1), "may run on into a new year"),
+        (WIDE.replace("1,2,3", "2024-01-01,2024-01-29,2024-03-04", 1), "not evenly spaced"),
         ("", "has no header"),
         (None, "has no demand table"),
     ],
@@ -131,6 +143,18 @@ def test_blank_demand_may_be_declared_zero(load):
     with pytest.warns(InputWarning, match="1 with no demand were added"):
         case = load(text, blank_demand_is_zero="true")
     assert case.demand_rows == ((0, 0, 0, 3), (0, 5, 0, 0))
+
+
+def test_a_gap_just_after_new_year(load):
+    with pytest.warns(InputWarning, match="1 with no demand"):
+        case = load(WIDE.replace("1,2,3", "Nov,Dec,Feb", 1), blank_demand_is_zero=True)
+    assert case.demand_rows[0] == (1, 2, 0, 3)
+
+
+def test_a_budget_may_write_its_dates_another_way(load):
+    demand = WIDE.replace("1,2,3", "2024-01-01,2024-01-08,2024-01-15", 1)
+    budget = "period,budget\n15/01/2024,3\n01/01/2024,1\n08/01/2024,2\n"
+    assert load(demand, budget).budgets.tolist() == [1, 2, 3]
 
 
 def test_too_many_periods(load):

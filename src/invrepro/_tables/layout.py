@@ -54,7 +54,11 @@ def _find_header(
         if name in header:
             continue
         near = nearest_name(name, spare)
-        advice = f"If {near} is that column, rename it." if near else "Add it."
+        advice = (
+            f"If {near} is that column, rename it."
+            if near
+            else "Add it, or rename the one that holds it."
+        )
         if name in required:
             problems.append(f"{place}: there is no column called {name}. {advice}")
         elif near:

@@ -1,5 +1,6 @@
 """Figures by period: demand, laid out wide or long, and budgets."""
 
+import re
 import warnings
 from collections import Counter
 from collections.abc import Mapping
@@ -11,7 +12,7 @@ from invrepro._arrays import Floats
 from invrepro._errors import InputError, InputWarning
 from invrepro._tables.layout import TOTALS, named_cells, rows_below_header, shifted_rows
 from invrepro._tables.numerals import Numerals
-from invrepro._tables.periods import Timeline, readings, timeline
+from invrepro._tables.periods import Timeline, readings, same_kind, timeline
 from invrepro._tables.schema import read_amount
 from invrepro._tables.sheets import (
     HEADER_SEARCH_ROWS,
@@ -24,6 +25,8 @@ from invrepro._tables.sheets import (
 
 DEMAND_COLUMNS = "item and one for each period, or else item, period, demand"
 _LONG = ["item", "period", "demand"]
+_FIGURE = re.compile(r"\W*\d[\d\W]*")
+_NOT_MONTHS = ("min", "max", "avg", "qty", "sku", "ean", "ytd")
 _OR_ZERO = "or set blank_demand_is_zero to true."
 _PERIOD_EXAMPLES = "1, W01, Jan-24 or 2024-01-31"
 
@@ -53,7 +56,7 @@ def read_demand(
     problems += [
         f"{sheet.label}, row {row}: {name!r} is not in the items table. Add it, or delete the row."
         for name, row in reversed(first_rows.items())
-        if name not in known and not TOTALS.fullmatch(plain_name(name))
+        if name not in known and not _is_total(name)
     ]
     problems += [
         f"{place}: {name!r} is not in {sheet.label}. Add its demand, even if that is zero."
@@ -74,6 +77,12 @@ def read_demand(
     if problems + faults:
         raise InputError(*problems, *faults)
     return periods, demand
+
+
+def _is_total(label: str | None) -> bool:
+    """Recognise `Total`, and subtotals such as `Boots total`."""
+    name = plain_name(label)
+    return any(TOTALS.fullmatch(word) for word in [name, *name.split("_")])
 
 
 def _fill(
@@ -114,7 +123,12 @@ def _fill(
 
 
 def _long_entries(sheet: Sheet) -> tuple[list[_Entry], list[str]]:
-    rows, problems = rows_below_header(sheet, _LONG, _LONG)
+    rows, problems = rows_below_header(sheet, [*_LONG, "year"], _LONG)
+    if len({row.get("year") for _, row in rows} - {None}) > 1:
+        for _, row in rows:
+            dated = f"{as_text(row['year'])} {as_text(row['period'])}"
+            is_dated = row["period"] is None or re.search(r"\d{4}", str(row["period"]))
+            row["period"] = row["period"] if is_dated or not readings(dated) else dated
     labels = {as_text(row["period"]) for _, row in rows}
     periods = {label for label in labels if label and readings(label)}
     entries = []
@@ -123,12 +137,13 @@ def _long_entries(sheet: Sheet) -> tuple[list[_Entry], list[str]]:
         place = f"{sheet.label}, row {number}, column"
         if item and period in periods:
             entries.append(_Entry(number, "demand", item, period, row["demand"]))
-        elif TOTALS.fullmatch(plain_name(period or item)):
+        elif _is_total(period or item):
             continue
         elif not item:
             problems.append(f"{place} item: the cell is blank. Fill it in.")
         else:
-            problems.append(f"{place} period: write {period or 'it'!r} like {_PERIOD_EXAMPLES}.")
+            shown = repr(period) if period else "the period"
+            problems.append(f"{place} period: write {shown} like {_PERIOD_EXAMPLES}.")
     return entries, problems
 
 
@@ -147,8 +162,7 @@ def _wide_entries(sheet: Sheet, items: Mapping[str, str]) -> tuple[list[_Entry],
         for name, count in Counter(header).items()
         if name in periods and count > 1
     ]
-    spare = {name: i for i, name in enumerate(header) if i != key and name and name not in periods}
-    _warn_of_unread_figures(sheet, start, spare)
+    problems += _unread_figures(sheet, start, header, {key, *periods.values()})
 
     entries = []
     for number, row in named_cells(sheet, start, {"": key} | periods):
@@ -162,40 +176,62 @@ def _wide_entries(sheet: Sheet, items: Mapping[str, str]) -> tuple[list[_Entry],
 def _wide_header(sheet: Sheet, items: Mapping[str, str]) -> tuple[int, list[str | None], int]:
     """Return the header's row number and labels, and which column names the items."""
     top = [[as_text(cell) for cell in row] for row in sheet.rows[:HEADER_SEARCH_ROWS]]
-    for number, labels in enumerate(top, 1):
-        names = [known_name(label, ["item"]) for label in labels]
-        if "item" in names and sum(map(bool, labels)) > 1:
-            return number, labels, names.index("item")
-    # A sales system has its own word for an item. The header is then the first row of any width.
     width = max((sum(map(bool, labels)) for labels in top), default=0)
+    found = None
     for number, labels in enumerate(top, 1):
-        if sum(map(bool, labels)) >= max(width // 2, min(width, 2), 1):
-            below = [row + [None] * len(labels) for row in top[number:]]
-            words = [i for i, label in enumerate(labels) if not readings(label or "")]
-            if words and labels[words[0]] not in items:
-                return number, labels, max(words, key=lambda i: sum(r[i] in items for r in below))
+        words = [i for i, label in enumerate(labels) if not readings(label or "")]
+        if not words or sum(map(bool, labels)) < max(width // 2, 1):
+            continue  # a title
+        if labels[words[0]] in items and known_name(labels[words[0]], ["item"]) != "item":
+            break  # the data have begun
+        # A sales system has its own word for an item, so the column may be known by its contents.
+        names = [known_name(label, ["item"]) for label in labels]
+        below = [row + [None] * len(labels) for row in top[number:]]
+        key = max(words, key=lambda i: (names[i] == "item", sum(r[i] in items for r in below)))
+        if len(words) < len(labels):
+            return number, labels, key
+        found = number, labels, key
+        if "item" in names and sum(map(bool, labels)) == width:
             break
-    raise InputError(f"{sheet.label} has no header. Give it the columns {DEMAND_COLUMNS}.")
+    if found is None:
+        raise InputError(f"{sheet.label} has no header. Give it the columns {DEMAND_COLUMNS}.")
+    return found
 
 
-def _warn_of_unread_figures(sheet: Sheet, start: int, spare: dict[str, int]) -> None:
-    """Name the columns of figures that were passed over, since one may be a misspelt period."""
-    first = next(iter(named_cells(sheet, start, spare)), (0, {}))[1]
-    unread = [
-        name
-        for name, cell in first.items()
-        if str(cell)[0].isdigit() and not TOTALS.fullmatch(plain_name(name))
-    ]
-    if unread:
-        more = f" and {len(unread) - 3} more" if len(unread) > 3 else ""
-        message = f"{sheet.label}: not read as periods: {', '.join(unread[:3])}{more}."
+def _unread_figures(
+    sheet: Sheet, start: int, header: list[str | None], read: set[int]
+) -> list[str]:
+    """Refuse a column of figures that looks like a misspelt period, and warn of any other."""
+    labels = [header[i] or "" for i in read if readings(header[i] or "")]
+    has_months = any(label.isalpha() for label in labels)
+    problems, passed_over = [], []
+    for i, label in enumerate(header):
+        cells = (str(row[i]) for row in sheet.rows[start:] if i < len(row))
+        if i in read or _is_total(label) or not any(map(_FIGURE.fullmatch, cells)):
+            continue
+        if label is None:
+            is_period = i > min(read)
+        else:
+            is_month = has_months and len(label) == 3 and label.casefold() not in _NOT_MONTHS
+            is_period = is_month or label[0] == "=" or bool(readings(label.split()[0]))
+        if is_period:
+            problems.append(
+                f"{sheet.label}, row {start}, column {label or i + 1}: this is not read as a "
+                f"period. Head it like {labels[0]}, or delete it."
+            )
+        elif label:
+            passed_over.append(label)
+    if passed_over:
+        more = f" and {len(passed_over) - 3} more" if len(passed_over) > 3 else ""
+        message = f"{sheet.label}: not read as periods: {', '.join(passed_over[:3])}{more}."
         warnings.warn(message, InputWarning, stacklevel=2)
+    return problems
 
 
 def read_budgets(sheet: Sheet, periods: Timeline | None) -> dict[int, float]:
     """Return the budgets by position. Periods are named as in the demand, or counted from 1."""
     rows, problems = rows_below_header(sheet, ["period", "budget"], ["period", "budget"])
-    rows = [(n, row) for n, row in rows if not TOTALS.fullmatch(plain_name(row["period"]))]
+    rows = [(n, row) for n, row in rows if not _is_total(as_text(row["period"]))]
     labels = [as_text(row["period"]) or "" for _, row in rows]
     positions = _positions_among(labels, periods) if periods else list(range(len(rows)))
     numerals = Numerals((row["budget"] for _, row in rows), point_may_group=sheet.point_may_group)
@@ -225,7 +261,8 @@ def _positions_among(labels: list[str], periods: Timeline) -> list[int | None]:
     ways: list[list[int | None]] = [[periods.position.get(label) for label in labels]]
     for style in sorted(set.intersection(*(set(read[name]) for name in periods.position))):
         known = {read[name][style]: at for name, at in periods.position.items()}
-        ways.append([known.get(read[label].get(style, -1)) for label in labels])
+        for theirs in same_kind(style):
+            ways.append([known.get(read[label].get(theirs, -1)) for label in labels])
     counted = {str(at + 1): at for at in range(len(periods.periods))}
     ways.append([counted.get(label) for label in labels])
     return min(ways, key=lambda way: way.count(None))

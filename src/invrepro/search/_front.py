@@ -1,7 +1,6 @@
 """The interface of the methods that trade two objectives off under constraints."""
 
-import math
-import time
+from collections import deque
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import Protocol
@@ -12,8 +11,7 @@ from numpy.typing import ArrayLike
 
 from invrepro._arrays import Floats, Integers
 from invrepro._errors import InputError
-from invrepro._tables.schema import NonNegative, Record, Seed
-from invrepro.search._run import MOST_COORDINATES, Box, Iterations
+from invrepro.search._run import MOST_COORDINATES, Box, Budget
 
 
 class FrontProblem(Box):
@@ -79,12 +77,6 @@ def unbeaten(scores: Floats) -> Integers:
     return rows[scores[rows, 0].argsort()]
 
 
-class _Budget(Record):
-    iterations: Iterations
-    seed: Seed
-    time_limit: NonNegative | None = None
-
-
 def find_front(
     problem: FrontProblem,
     method: FrontMethod,
@@ -94,13 +86,9 @@ def find_front(
     time_limit: float | None = None,
 ) -> Front:
     """Run `method` on `problem`. The front is empty if no feasible point was met."""
-    budget = _Budget.checked(iterations=iterations, seed=seed, time_limit=time_limit)
-    deadline = math.inf if budget.time_limit is None else time.monotonic() + budget.time_limit
+    budget = Budget.checked(iterations=iterations, seed=seed, time_limit=time_limit)
     run = FrontRun(problem, budget.iterations, budget.seed)
-    for state in method._iterate(run):
-        positions, scores = state
-        if time.monotonic() >= deadline:
-            break
+    positions, scores = deque(budget.spend(method._iterate(run)), maxlen=1).pop()
     rows = unbeaten(scores)
     rows = rows[scores[rows, 2] <= 0]
     return Front(positions[rows], scores[rows, :2], run.evaluations)

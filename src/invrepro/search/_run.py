@@ -4,7 +4,7 @@ import math
 import time
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from typing import Annotated, Protocol
+from typing import Annotated, Protocol, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -17,6 +17,7 @@ from invrepro._tables.schema import NonNegative, Record, Seed
 Agents = Annotated[int, Field(ge=2, le=10**6)]
 Iterations = Annotated[int, Field(ge=2, le=10**7)]
 Probability = Annotated[float, Field(ge=0, le=1)]
+StepT = TypeVar("StepT")
 MOST_COORDINATES = 5 * 10**7  # agents × dimensions; a method keeps about ten such arrays
 
 
@@ -105,11 +106,24 @@ def keep_better(points: Floats, values: Floats, tried: Floats, tried_values: Flo
     points[better], values[better] = tried[better], tried_values[better]
 
 
-class _Budget(Record):
-    agents: Agents
+class Budget(Record):
+    """What any run may spend, and its seed."""
+
     iterations: Iterations
     seed: Seed
     time_limit: NonNegative | None = None
+
+    def spend(self, steps: Iterator[StepT]) -> Iterator[StepT]:
+        """Yield a method's steps, up to the one that passes the time limit."""
+        deadline = math.inf if self.time_limit is None else time.monotonic() + self.time_limit
+        for step in steps:
+            yield step
+            if time.monotonic() >= deadline:
+                break
+
+
+class _Budget(Budget):
+    agents: Agents
 
 
 def minimise(
@@ -131,11 +145,6 @@ def minimise(
             f"{budget.agents} agents in {problem.width.size} dimensions would not fit in memory. "
             f"Use at most {MOST_COORDINATES // problem.width.size} agents."
         )
-    deadline = math.inf if budget.time_limit is None else time.monotonic() + budget.time_limit
     run = Run(problem, budget.agents, budget.iterations, budget.seed)
-    history = []
-    for _ in method._iterate(run):
-        history.append(run.best_value)
-        if time.monotonic() >= deadline:
-            break
+    history = [run.best_value for _ in budget.spend(method._iterate(run))]
     return Outcome(run.best, run.best_value, run.evaluations, np.array(history))

@@ -161,3 +161,15 @@ def test_a_price_is_what_more_budget_saves(make):
     assert batch.budget_prices(case).prices == pytest.approx((0, 2 / 4))
     with pytest.raises(InputError, match="No plan"):
         batch.budget_prices(case.with_settings(budget=1))
+
+
+@pytest.mark.parametrize("method", EXACT)
+def test_one_over_a_budget_of_billions(make, method):
+    result = batch.solve(make([[5e8]], [5e9], unit_cost=10), method)
+    assert result.status == "infeasible"
+    assert "short by 1.00" in result.message
+
+
+def test_a_small_shortfall_is_not_rounded_to_nothing(make):
+    case = make([[5]], [0.004], unit_cost=0.001, order_cost=0)
+    assert "0.004 falls short by 0.001" in batch.solve(case).message

@@ -27,6 +27,15 @@ def test_textbook_eoq_with_and_without_backorders(columns, lot, cost):
     assert (best.plan[0]["quantity"], best.cost) == pytest.approx((lot, cost))
 
 
+def test_raw_material_cost_by_hand():
+    case = raw_material.load(one_item(shipping_cost=2, emission=0.5, space=3), emission_tax=6)
+    # 13 orders. Stock averages 80²/200 = 32 units, and backorders 20²/200 = 2.
+    assert list(raw_material.check(case, Policy(100, 20)).cost_parts.values()) == pytest.approx(
+        [104, 7.2, 10, 3900, 2600]
+    )
+    assert cost_space.objectives(case, Policy(100, 20))[1] == 240
+
+
 def test_wip_cost_by_hand():
     names = wip.load().to_frame().columns
     row = ["A", 100, 10, 0.1, 3, 0.01, 20, 0.2, 0.5, 2, 7, 4]

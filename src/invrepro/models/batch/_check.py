@@ -8,11 +8,11 @@ from numbers import Real
 import pandas as pd
 
 from invrepro._errors import InputError, unknown_name
-from invrepro._result import ROUNDING, Appraisal
+from invrepro._result import Appraisal, money
 from invrepro.models.batch._instance import Instance, Item, Policy
 
 Arrivals = Counter[int]  # batches, by the period in which they arrive
-_DUST = 1e-12  # of an item's demand: stock this small is what is left of adding up fractions
+_DUST = 1e-12  # of a sum of units or of money: what is left of adding up fractions
 
 
 def check(instance: Instance, policy: Policy) -> Appraisal:
@@ -42,9 +42,9 @@ def check(instance: Instance, policy: Policy) -> Appraisal:
 
     spend = _spend(instance, arrivals)
     violations += [
-        f"Period {period} is {spend[period] - budget:,.2f} over its budget of {budget:,.2f}."
+        f"Period {period} is {money(spend[period] - budget)} over its budget of {money(budget)}."
         for period, budget in enumerate(instance.budgets, 1)
-        if spend[period] > budget * (1 + ROUNDING)  # Eq. 5
+        if spend[period] > budget * (1 + 10 * _DUST)  # Eq. 5
     ]
     parts = {"ordering": math.fsum(ordering), "holding": math.fsum(holding)}
     return Appraisal(parts, tuple(violations))

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from invrepro._result import OPTIMALITY_GAP
+from invrepro._result import OPTIMALITY_GAP, money
 from invrepro.models.batch._instance import Instance
 from invrepro.models.batch._problem import Problem, Progress
 from invrepro.models.batch._search import ANY_PLAN, search, share_of_time
@@ -38,8 +38,8 @@ def item_faults(instance: Instance, problem: Problem) -> str:
                 f" to keep within its max_stock of {item.max_stock:,.10g}" if fewest[i] > 1 else ""
             )
             faults.append(
-                f"Item {item.item} needs {fewest[i]} order(s){why}, but with {horizon} periods and "
-                f"a lead_time of {item.lead_time}, limit_orders allows {problem.max_orders[i]}."
+                f"Item {item.item} needs {fewest[i]} order(s){why}, but with {horizon} period(s) "
+                f"and a lead_time of {item.lead_time}, limit_orders allows {problem.max_orders[i]}."
             )
     if len(faults) > _MOST_ITEMS_NAMED:
         faults[_MOST_ITEMS_NAMED:] = [f"{len(faults) - _MOST_ITEMS_NAMED} more items have no plan."]
@@ -74,15 +74,15 @@ def budget_fault(instance: Instance, problem: Problem, deadline: float) -> str:
     budget = problem.budget[t]
     least, most = max(thrift.bound - budget, 0), thrift.cost - budget
     if thrift.within(OPTIMALITY_GAP):
-        amount = f"{most:,.2f}"
+        amount = money(most)
     else:
-        amount = f"at least {least:,.2f}" + (
-            f", and at most {most:,.2f}" if most < math.inf else ""
+        amount = f"at least {money(least)}" + (
+            f", and at most {money(most)}" if most < math.inf else ""
         )
     given = ", however much is bought ahead within the earlier budgets" if t else ""
     return (
         f"The first that cannot be funded is {_period(instance, t)}. "
-        f"Its budget of {budget:,.2f} falls short by {amount}{given}."
+        f"Its budget of {money(budget)} falls short by {amount}{given}."
     )
 
 

@@ -63,7 +63,7 @@ def _ratio(top: float, bottom: float) -> float:
 def _choose(
     weights: Floats, over: Floats, size: int, random: np.random.Generator
 ) -> tuple[Integers, Integers]:
-    """Pick the items to replan, and the periods whose orders stay: all outside one window."""
+    """Pick the items to replan, and the periods that get no new order: all outside one window."""
     count, horizon = len(weights), len(over)
     shortest, longest = max(_SHORTEST_WINDOW, size // count), max(size // 3, size // count)
     window = min(horizon, int(random.integers(shortest, longest + 1)))
@@ -84,8 +84,9 @@ def _replan(
     gap: float,
 ) -> Integers:
     others = np.delete(problem.spend(batches), items, axis=0).sum(axis=0)
-    model = Reformulation(replace(problem.only(items), budget=problem.budget - others), fine)
-    model.hold(batches[items], held)
+    closed = np.isin(np.arange(batches.shape[1]), held) & (batches[items] == 0)
+    part = replace(problem.only(items), budget=problem.budget - others)
+    model = Reformulation(part, fine, closed)
     # A small part of the cost needs less relative precision than the whole.
     enough = min(gap / 4 * len(batches) / len(items), 0.01)
     answer = model.solve(deadline, batches[items], mip_rel_gap=enough, **_SHALLOW)

@@ -16,7 +16,7 @@ from invrepro._arrays import Floats, Integers
 from invrepro._result import ROUNDING
 from invrepro.models.batch._instance import Instance, Order, Policy
 
-_DUST = 1e-12  # of an item's demand; 0.1 + 0.2 units must not need a fourth batch of 0.1
+_DUST = 1e-12  # of a sum of units or of money; 0.1 + 0.2 units must not need a fourth batch of 0.1
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,7 +74,7 @@ class Problem:
     def overspend(self, batches: Integers) -> Floats:
         """Return by how much each period's budget is exceeded."""
         excess = self.spend(batches).sum(axis=0) - self.budget
-        return np.where(excess > self.budget * ROUNDING / 2, excess, 0)
+        return np.where(excess > self.budget * _DUST, excess, 0)
 
     def keeps_item_limits(self, batches: Integers) -> bool:
         """Say whether a plan keeps every limit but the budget."""

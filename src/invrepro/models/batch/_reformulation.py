@@ -10,7 +10,7 @@ import time
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 from scipy.sparse import coo_array
 
 from invrepro._arrays import Floats, Integers
@@ -38,26 +38,32 @@ class Answer:
 
 
 class Reformulation:
-    """The MILP. With a `fine` per unit of money and period, the budget may be overspent."""
+    """The MILP.
 
-    def __init__(self, problem: Problem, fine: Floats | None = None) -> None:
+    With a `fine` per unit of money and period, the budget may be overspent. No order arrives where
+    `closed` is true, which makes the model smaller.
+    """
+
+    def __init__(
+        self, problem: Problem, fine: Floats | None = None, closed: ArrayLike = False
+    ) -> None:
         self._problem, self._shape = problem, problem.least.shape
         self._highs = _highs.quiet_solver()
         self._unit = _highs.unit_near(problem.costs(problem.as_needed()).mean() / 1e4)
-        self._build(fine)
+        self._build(fine, np.broadcast_to(closed, self._shape))
 
-    def _build(self, fine: Floats | None) -> None:
+    def _build(self, fine: Floats | None, closed: NDArray[np.bool_]) -> None:
         problem, (count, horizon) = self._problem, self._shape
         need = problem.as_needed()
         before = problem.least - need  # L of the period before
         # Batches are used in the order of arrival, so U caps what can come early for period s.
         room = np.minimum(need[:, None, :], problem.most[:, :, None] - before[:, None, :])
-        i, t, s = np.nonzero(np.triu(room > 0))
+        i, t, s = np.nonzero(np.triu(room > 0) & ~closed[:, :, None])
         # When the plan that `target` describes brings in the batches that are due in s.
         aim = (problem.target[:, :, None] < problem.least[:, None, :]).sum(axis=1)
         carrying = problem.holding_cost[i] * np.abs(aim[i, s] - t)
 
-        largest = np.maximum(problem.most - before, 0)
+        largest = np.maximum(problem.most - before, 0) * ~closed
         coarse = largest.max(axis=1, keepdims=True) < _MANY_BATCHES
         self._x = x = self._columns(problem.batch_cost, largest, whole=coarse)
         self._has_fractions = not coarse.all()
@@ -106,11 +112,6 @@ class Reformulation:
         self._highs.addRows(
             len(upper), lower, upper, matrix.nnz, matrix.indptr, matrix.indices, matrix.data
         )
-
-    def hold(self, batches: Integers, periods: Integers) -> None:
-        """In these periods, order the items that `batches` orders, in any quantity."""
-        y, ordered = self._y[:, periods].ravel(), (batches[:, periods] > 0).astype(float).ravel()
-        self._highs.changeColsBounds(len(y), y, ordered, ordered)
 
     def solve(self, deadline: float, start: Integers | None, **options: float | str) -> Answer:
         """Search for the cheapest plan, from `start` if there is one."""

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 from invrepro._arrays import Integers
 from invrepro._errors import InputError
-from invrepro._result import OPTIMALITY_GAP, ROUNDING, Result, certify
+from invrepro._result import OPTIMALITY_GAP, ROUNDING, Result, certify, money
 from invrepro.models._options import start
 from invrepro.models.batch import _reformulation
 from invrepro.models.batch._check import check
@@ -24,7 +24,7 @@ from invrepro.models.batch._search import by_reformulation, search, share_of_tim
 METHODS = ("auto", "reformulation", "columns", "milp", "heuristic", "repaired")
 _DEFAULT_SECONDS = 60.0
 _SECONDS_TO_EXPLAIN = 20.0
-_LARGEST_REFORMULATION = 500_000  # variables z; HiGHS cannot be stopped on time with many more
+_LARGEST_REFORMULATION = 120_000  # variables z; HiGHS cannot be stopped on time with many more
 _NO_PLAN = "No plan was found in the time, and none was ruled out. Try a longer time limit."
 
 
@@ -95,7 +95,7 @@ def solve(
         solver_cost=problem.costs(outcome.batches).sum(),
         bound=outcome.bound,
         proves=method not in ("heuristic", "repaired"),
-        message=f"{len(plan):,} orders. Demand starts in period 1. {outcome.message}".strip(),
+        message=f"Orders: {len(plan):,}. Demand starts in period 1. {outcome.message}".strip(),
     )
 
 
@@ -124,10 +124,12 @@ def _printed_model(
     second = search(problem, seed, deadline, PROOF_GAP if claims_proof else 0.01)
     second.offer(batches)
 
-    if answer.bound > min(cost, second.cost) * (1 + ROUNDING):
-        claim = "no plan exists" if answer.bound == math.inf else f"none beats {answer.bound:,.2f}"
+    if answer.bound > (known := min(cost, second.cost)) * (1 + ROUNDING):
+        claim = (
+            "no plan exists" if answer.bound == math.inf else f"none beats {money(answer.bound)}"
+        )
         message = (
-            f"HiGHS claimed that {claim}, but a checked plan costs {min(cost, second.cost):,.2f}. "
+            f"HiGHS claimed that {claim}, but a checked plan costs {money(known)}. "
             "The bound is that of the default method."
         )
         return _Outcome(batches, min(second.bound, cost), message)
@@ -148,7 +150,7 @@ def _heuristic(
         return _Outcome(greedy, progress.bound)
     if method == "repaired" and progress.bound < math.inf:
         batches = repair(problem, greedy, seed, deadline)
-        message = "" if batches is None else f"{len(violations)} broken limits were repaired."
+        message = "" if batches is None else f"Broken limits repaired: {len(violations)}."
         return _Outcome(batches, progress.bound, message)
     message = (
         f"The heuristic's plan breaks {len(violations)} limit(s). {' '.join(violations[:3])} "

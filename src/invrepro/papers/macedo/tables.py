@@ -67,7 +67,7 @@ def table_2(trials: Mapping[str, Trial]) -> pd.DataFrame:
         for pair in zip(table["BSF"], table["BSH"], strict=True)
     ]
     calendars = [batch.calendar(trial.case, trial.greedy) for trial in trials.values()]
-    overspent = [int((own["spend"] > own["budget"] * (1 + 1e-9)).sum()) for own in calendars]
+    overspent = [int((own["spend"] > own["budget"] * (1 + 1e-11)).sum()) for own in calendars]
     # The heuristic keeps every other limit by construction.
     broken = [len(trial.greedy_appraisal.violations) for trial in trials.values()]
     table["Items over Eq. 7"] = pd.Series(broken) - overspent
