@@ -33,6 +33,7 @@ LABELS = [
     "20-Feb|27-Feb|06-Mar",
     "25-Dec|01-Jan|08-Jan",
     "Nov|Dec|Jan",
+    "45306|45313|45320",
 ]
 
 

@@ -24,12 +24,13 @@ _TIME_OF_DAY = re.compile(r"[ T]\d\d?:\d\d(:\d\d)?$")
 _DAYS_OF_ANY_YEAR = {"%d %b|2000": 366, "%b %d|2000": 366, "%d %b|2001": 365, "%b %d|2001": 365}
 _DAYS = (
     *("%Y %m %d", "%Y%m%d", "%d %m %Y", "%m %d %Y", "%d %m %y", "%m %d %y"),
-    *("%d %b %Y", "%d %b %y", "%b %d %Y", *_DAYS_OF_ANY_YEAR),
+    *("%d %b %Y", "%d %b %y", "%b %d %Y", *_DAYS_OF_ANY_YEAR, "serial"),
 )
 _MONTHS = ("%Y %m", "%Y m %m", "%Y%m", "%m %Y", "%b %Y", "%b %y", "%Y %b", "%b|2001")
 _WEEKS = ("%G w %V", "%G week %V", "w %V %G", "week %V %G", "%G %V", "%G%V")
 _YEAR_LENGTHS = _DAYS_OF_ANY_YEAR | {"%b|2001": 12}
 _DIGITS_NEEDED = {"%Y%m%d": 8, "%Y%m": 6, "%G%V": 6}
+_SERIAL_DATES = range(30_000, 70_000)  # as a spreadsheet counts days, from 1982 to 2091
 _WEEKS_IN_A_YEAR = 53
 _ENDS_OF_YEAR = (4, 12, 52, 53)  # after which quarters, months or weeks start again at 1
 
@@ -50,6 +51,8 @@ def readings(label: str) -> dict[str, int]:
     found = {}
     if (numbered := _NUMBERED.fullmatch(text)) and not label.startswith("-"):
         found["number"] = int(numbered[1])
+        if found["number"] in _SERIAL_DATES:
+            found["serial"] = date(1899, 12, 30).toordinal() + found["number"]
     if quarter := re.fullmatch(r"(\d{4}) q ([1-4])|q ([1-4]) (\d{4})", text):
         found["quarter"] = 4 * int(quarter[1] or quarter[4]) + int(quarter[2] or quarter[3])
     for style in (*_DAYS, *_MONTHS, *_WEEKS):
