@@ -52,11 +52,11 @@ def large() -> Iterator[Row]:
         (465, (0.9,), 60, 0.002),
         (4650, (0.5, 0.75, 0.9), 30, 0.001),
     ]:
-        with ProcessPoolExecutor(1, get_context("spawn"), max_tasks_per_child=1) as pool:
+        with ProcessPoolExecutor(1, get_context("forkserver"), max_tasks_per_child=1) as pool:
             runs = [pool.submit(_solve_alone, items, *each, limit) for each in product(SEEDS, uses)]
             gap, seconds, memory = np.max([run.result() for run in runs], axis=0)
         yield Row(
-            f"{items:,} items, {' and '.join(f'{use:.0%}' for use in uses)} of the budget used",
+            f"{items:,} items, {', '.join(f'{use:.0%}' for use in uses)} of the budget used",
             f"Within {wanted:.2%} in {limit} s and 2 GB",
             f"At worst {gap:.3%}, {seconds:.1f} s and {memory:.2f} GB",
             gap <= wanted and seconds <= 1.05 * limit and memory <= 2,

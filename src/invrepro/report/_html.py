@@ -51,11 +51,13 @@ def table(
     formats: Formats | None = None,
     markup: Mapping[str, Callable[[int], str]] | None = None,
     timed: Collection[str] = (),
+    stacks: bool = False,
 ) -> str:
     """Lay out a table under its caption, which is already HTML.
 
     `formats` gives format specifications, one for all columns or one each. `markup` gives, for
-    some columns, a function from a row's position to the HTML of its cell.
+    some columns, a function from a row's position to the HTML of its cell. If it `stacks`, a narrow
+    screen shows each row as a card.
     """
     header, columns = [], []
     for label, values in frame.items():
@@ -72,8 +74,10 @@ def table(
         else:
             cells = [text(cell) for cell in cells]
         mark = "&nbsp;†" if column in timed else ""
-        header.append(f'<th scope="col" class="{kind}">{text(column)}{mark}</th>')
-        columns.append([f'<td class="{kind}">{cell}</td>' for cell in cells])
+        style = kind + " ir-long" * (len(column) > 4)
+        header.append(f'<th scope="col" class="{style}"><span>{text(column)}{mark}</span></th>')
+        labelled = f' data-label="{html.escape(column)}"' if stacks else ""
+        columns.append([f'<td class="{kind}"{labelled}>{cell}</td>' for cell in cells])
     body = "".join(f"<tr>{''.join(row)}</tr>" for row in zip(*columns, strict=True))
     return (
         f'<figure class="ir-exhibit" id="{anchor(name)}"><figcaption>{caption}</figcaption>'
@@ -126,7 +130,7 @@ def claims_table(
     elif shown["exhibit"].nunique() == 1:
         shown = shown.drop(columns="exhibit")
     markup = {"Exhibit": exhibit, "Claim": claim}
-    return table(shown.rename(columns=str.capitalize), caption, name, markup=markup)
+    return table(shown.rename(columns=str.capitalize), caption, name, markup=markup, stacks=True)
 
 
 def figure(png_base64: str, caption: str, name: str, alt: str) -> str:
