@@ -47,9 +47,7 @@ def converted(given: Mapping[str, Any], known: Mapping[str, Parameter]) -> dict[
 
 
 def _convert(name: str, value: Any) -> Any:
-    if isinstance(value, list):
-        return [_convert(name, each) for each in value]
-    if value is None or value in ("None", "null", "~", ""):
+    if value is None or value in ("None", "null"):
         return None
     if name in PATHS:
         return str(value)  # a folder may be called 2024

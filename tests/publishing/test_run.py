@@ -61,6 +61,12 @@ def test_a_record_notices_a_changed_input_or_another_paper(tmp_path):
         read_parameters(record, PAPERS["utama"])
 
 
+def test_a_yaml_file_keeps_a_folders_name(tmp_path):
+    (tmp_path / "p.yaml").write_text("instance: 007\nsimulated_cycles: 1_000\nquick: no\n")
+    expected = {"instance": "007", "simulated_cycles": 1000, "quick": False}
+    assert read_parameters(tmp_path / "p.yaml", PAPERS["utama"]) == expected
+
+
 def test_a_record_of_format_1_opens(tmp_path):
     (tmp_path / "run.json").write_text(
         '{"invrepro_run": 1, "paper": "macedo", "seed": 3, "inputs": {}, "versions": {}, '

@@ -89,5 +89,5 @@ def test_bad_data_frames(frames):
 
 
 def test_too_many_rows_are_refused_before_they_are_read(refused, items):
-    (problem,) = refused(items + "x,not,even,numbers\n" * 300_000)
-    assert problem == "items.csv has over 250,000 rows. Split the instance."
+    (problem,) = refused(items + "x,not,even,numbers\n" * 1_100_000)
+    assert problem == "items.csv has over 1,000,000 rows. Split the instance."

@@ -60,15 +60,17 @@ def describe(paper: Paper, parameters: Mapping[str, Any]) -> str:
 def read_parameters(path: Path, paper: Paper) -> dict[str, Any]:
     """Read a YAML file of parameters, or the record of an earlier run."""
     try:
-        # Every value stays text, or YAML would make 007 into 7 and leave 1e-3 as it is.
-        content = yaml.load(path.read_bytes(), yaml.BaseLoader) or {}
+        content = yaml.safe_load(path.read_bytes()) or {}
     except yaml.YAMLError as error:
         raise InputError(f"{path} is not valid YAML: {error}") from error
     if not isinstance(content, dict):
         raise InputError(f"{path} must hold lines of the form `name: value`.")
     if _FORMAT not in content:
-        return content
-    if content[_FORMAT] != str(_VERSION):
+        as_typed = yaml.load(path.read_bytes(), yaml.BaseLoader)  # in which 007 is not 7
+        return content | {
+            n: as_typed.get(n, content[n]) for n in PATHS if content.get(n) is not None
+        }
+    if content[_FORMAT] != _VERSION:
         raise InputError(f"{path} was written by a later version of invrepro. Upgrade to read it.")
     if content.get("paper") != paper.name:
         raise InputError(f"{path} records a run of {content.get('paper')}, not of {paper.name}.")

@@ -26,7 +26,7 @@ _OTHER_SPREADSHEETS = (".xls", ".xlsb", ".ods", ".numbers")
 # Terminal colour codes, control characters other than white space, and zero-width spaces.
 _INVISIBLE = re.compile(r"\x1b\[[\d;]*m|[\x00-\x08\x0e-\x1f\x7f\u200b\ufeff]")
 HEADER_SEARCH_ROWS = 30
-MOST_ROWS = 250_000
+MOST_ROWS = 1_000_000
 MOST_DEMANDS = 2_000_000  # items × periods, which may be a row each
 _MOST_BYTES = 100_000_000  # of a text table, or of a workbook once it is unpacked
 

@@ -10,13 +10,10 @@ import time
 import numpy as np
 
 from invrepro._arrays import Floats, Integers
+from invrepro.models.batch._clock import OutOfTimeError
 from invrepro.models.batch._problem import Problem
 
 _STATES_AT_ONCE = 1_000_000
-
-
-class OutOfTimeError(Exception):
-    """The deadline passed before there was an answer."""
 
 
 class ItemPlanner:

@@ -13,10 +13,9 @@ import pulp
 
 from invrepro._errors import InputError
 from invrepro.models.batch import _highs
-from invrepro.models.batch._dynamic import OutOfTimeError
+from invrepro.models.batch._clock import OutOfTimeError, share_of_time
 from invrepro.models.batch._instance import Instance
 from invrepro.models.batch._reformulation import Answer
-from invrepro.models.batch._search import share_of_time
 
 Variables = list[list[pulp.LpVariable]]
 

@@ -1,12 +1,11 @@
 """Our methods, put together from the reformulation and from column generation."""
 
-import time
 from contextlib import suppress
 
 import numpy as np
 
 from invrepro.models.batch import _reformulation
-from invrepro.models.batch._dynamic import OutOfTimeError
+from invrepro.models.batch._clock import OutOfTimeError, share_of_time
 from invrepro.models.batch._highs import FOR_A_PROOF, PROOF_GAP
 from invrepro.models.batch._neighbourhoods import improve
 from invrepro.models.batch._prices import ColumnGeneration
@@ -15,12 +14,6 @@ from invrepro.models.batch._problem import Problem, Progress
 ANY_PLAN = 1.0  # a gap that every plan is within
 _SMALL = 30_000  # variables z: about 130 items over 21 periods
 _CLOSE_ENOUGH = 1e-4  # where column generation stops, since it can seldom prove more
-
-
-def share_of_time(share: float, deadline: float) -> float:
-    """Return the moment at which `share` of the time that is left will have passed."""
-    now = time.monotonic()
-    return now + share * (deadline - now)
 
 
 def by_reformulation(progress: Progress, deadline: float, gap: float = PROOF_GAP) -> None:

@@ -11,7 +11,7 @@ from invrepro._result import OPTIMALITY_GAP, ROUNDING, Result, certify, money
 from invrepro.models._options import start
 from invrepro.models.batch import _reformulation
 from invrepro.models.batch._check import check
-from invrepro.models.batch._dynamic import OutOfTimeError
+from invrepro.models.batch._clock import OutOfTimeError, share_of_time
 from invrepro.models.batch._explain import budget_fault, item_faults
 from invrepro.models.batch._greedy import repair, silver_meal
 from invrepro.models.batch._highs import PROOF_GAP
@@ -19,7 +19,7 @@ from invrepro.models.batch._instance import Instance, Policy
 from invrepro.models.batch._prices import ColumnGeneration
 from invrepro.models.batch._printed import solve_printed
 from invrepro.models.batch._problem import Problem, Progress, policy_of, problem_of
-from invrepro.models.batch._search import by_reformulation, search, share_of_time
+from invrepro.models.batch._search import by_reformulation, search
 
 METHODS = ("auto", "reformulation", "columns", "milp", "heuristic", "repaired")
 _DEFAULT_SECONDS = 60.0
