@@ -16,7 +16,7 @@ wheel: $(READY)
 	.ci/check-wheel
 
 test: $(READY) .venv/.compiled
-	$(BIN)/pytest -n 2
+	$(BIN)/pytest -n 2 --dist loadfile
 
 # ARGS chooses what to measure: see book/benchmarks.md.
 bench: $(READY) .venv/peers/.ready

@@ -22,7 +22,7 @@ def cold() -> Iterator[Row]:
         subprocess.run(["git", "clone", "--quiet", ROOT, clone], check=True)
         environment = os.environ | {"UV_NO_CACHE": "1"}
         for target, limit in [("book", 8), ("test", 2)]:
-            options = {"cwd": clone, "env": environment, "check": True, "capture_output": True}
+            options = {"cwd": clone, "env": environment, "check": True}
             _, seconds = timed(subprocess.run, ["make", target], **options)
             yield Row(
                 f"make {target}",

@@ -117,7 +117,7 @@ def test_every_plan_passes_its_checker_and_none_beats_a_bound(drawn):
     model, module, tables, settings, _, best = drawn
     case = module.load(tables, **settings)
     for method in module.METHODS:
-        limit = 0.1 if method in ("local", "milp") else None
+        limit = 0.1 if method in ("local", "milp", "columns") else None
         result = module.solve(case, method, seed=1, time_limit=limit, **model.effort)
         assert (result.bound or 0) <= best * (1 + 1e-9)
         if result.policy is not None:

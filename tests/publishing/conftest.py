@@ -22,7 +22,7 @@ def plotted(figure):
     return str(list(lines))
 
 
-def run_cells(paper, parameters):
+def run_cells(paper, parameters, sliders=True):
     """Yield, after each cell, what it showed and the options that it gave to solvers."""
     parameters = {"quick": True} | SMALL[paper] | parameters
     cells = [c for c in chapter_for(PAPERS[paper], parameters).cells if c.cell_type == "code"]
@@ -30,6 +30,8 @@ def run_cells(paper, parameters):
     for cell in cells:
         if "hide-cell" in cell.metadata.get("tags", []):
             continue  # the book's build runs the solutions
+        if not sliders and "page.slider(" in cell.source:
+            continue
         seen = []
 
         def emit(bundle, metadata=None, seen=seen):

@@ -88,7 +88,9 @@ def baseline(cells_of):
 
     def replay(paper):
         if paper not in runs:
-            runs[paper] = itertools.tee(map(results, cells_of(paper, BASE[paper])), 1)[0]
+            runs[paper] = itertools.tee(
+                map(results, cells_of(paper, BASE[paper], sliders=False)), 1
+            )[0]
         return copy.copy(runs[paper])
 
     return replay
@@ -106,8 +108,12 @@ def test_no_parameter_is_left_out_or_unexplained(paper):
 )
 def test_a_parameter_has_an_effect(cells_of, baseline, paper, name):
     base = BASE[paper] | NEEDS.get((paper, name), {})
-    before = baseline(paper) if base == BASE[paper] else map(results, cells_of(paper, base))
-    after = map(results, cells_of(paper, base | {name: CHANGES[paper][name]}))
+    before = (
+        baseline(paper)
+        if base == BASE[paper]
+        else map(results, cells_of(paper, base, sliders=False))
+    )
+    after = map(results, cells_of(paper, base | {name: CHANGES[paper][name]}, sliders=False))
     assert any(old != new for old, new in zip(before, after, strict=False))
 
 

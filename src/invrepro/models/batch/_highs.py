@@ -27,8 +27,7 @@ def quiet_solver() -> highspy.Highs:
 
 def run(highs: highspy.Highs, deadline: float, **options: float | str) -> Status:
     """Solve until the deadline at the latest."""
-    # HiGHS holds its limit against all the time that this model has run.
-    seconds = highs.getRunTime() + max(deadline - time.monotonic(), 0.0)
+    seconds = max(deadline - time.monotonic(), 0.0)
     defaults = {"time_limit": seconds, "mip_rel_gap": PROOF_GAP, "mip_abs_gap": 0.0}
     for name, value in (defaults | options).items():
         highs.setOptionValue(name, value)

@@ -67,7 +67,8 @@ class _Master:
 
     def solve(self, deadline: float) -> tuple[Floats, Floats, float]:
         """Return λ, what each item's plans cost at λ, and the blend's cost."""
-        if _highs.run(self._highs, deadline) != _highs.Status.kOptimal:
+        # For a linear programme, HiGHS holds its limit against all the model's runs together.
+        if _highs.run(self._highs, deadline + self._highs.getRunTime()) != _highs.Status.kOptimal:
             raise OutOfTimeError
         solution = self._highs.getSolution()
         duals, shares = np.array(solution.row_dual) * self._cost_unit, np.array(solution.col_value)
