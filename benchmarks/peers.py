@@ -1,6 +1,5 @@
 """The peers, each with its own default operators. This file runs in their environment."""
 
-import importlib
 import json
 import sys
 import time
@@ -8,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from invrepro._catalogue import MODELS
+from invrepro._catalogue import find_model
 from invrepro.models import common_cycle, cost_space
 
 
@@ -44,7 +43,7 @@ def pymoo(method: str, model: str, size: int, evaluations: int, seed: int) -> di
     from pymoo.core.problem import Problem
     from pymoo.optimize import minimize
 
-    ours = cost_space.search_problem(importlib.import_module(MODELS[model]).load())
+    ours = cost_space.search_problem(find_model(model).load())
 
     class Wrapped(Problem):
         def _evaluate(self, points: Any, out: dict[str, Any], *_: Any, **__: Any) -> None:

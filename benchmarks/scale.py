@@ -1,13 +1,12 @@
 """How the exact solvers' time grows with the number of items."""
 
-import importlib
 from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 
 from benchmarks.common import SEEDS, Row
-from invrepro._catalogue import MODELS
+from invrepro._catalogue import find_model
 from invrepro.papers._common import timed
 
 _SHARED_LIMITS = {
@@ -19,7 +18,7 @@ _SHARED_LIMITS = {
 
 def _enlarged(model: str, count: int) -> Any:
     """Repeat the model's example, with each figure varied and the shared limits kept in step."""
-    module = importlib.import_module(MODELS[model])
+    module = find_model(model)
     example = module.load()
     items = example.to_frame().dropna(axis=1).sample(count, replace=True, random_state=1)
     figures = items.columns.drop("item")
@@ -33,7 +32,7 @@ def _enlarged(model: str, count: int) -> Any:
 def exact_solvers() -> Iterator[Row]:
     """Time `solve`, checker included, at 10,000 and 100,000 items."""
     for model in _SHARED_LIMITS:
-        solve, seconds = importlib.import_module(MODELS[model]).solve, []
+        solve, seconds = find_model(model).solve, []
         for count in (10_000, 100_000):
             case = _enlarged(model, count)
             runs = [timed(solve, case) for _ in SEEDS]

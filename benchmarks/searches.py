@@ -1,6 +1,5 @@
 """Our searches beside mealpy, pymoo and PyVRP."""
 
-import importlib
 from collections.abc import Iterator
 
 import numpy as np
@@ -8,7 +7,7 @@ import pandas as pd
 
 from benchmarks.common import SEEDS, Row, peer
 from invrepro import search
-from invrepro._catalogue import MODELS
+from invrepro._catalogue import find_model
 from invrepro.analysis import pareto
 from invrepro.models import common_cycle, cost_space, routing
 from invrepro.papers._common import timed
@@ -55,7 +54,7 @@ def fronts() -> Iterator[Row]:
         "MOBA": search.MultiObjectiveBats(),
     }
     for model in ("raw-material", "wip"):
-        case = importlib.import_module(MODELS[model]).load()
+        case = find_model(model).load()
         problem = cost_space.search_problem(case)
         exact = cost_space.exact_front(case, 2000)[["z1", "z2"]]
         theirs, task = {}, {"model": model, "size": size, "evaluations": size * (iterations + 1)}

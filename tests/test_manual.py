@@ -5,12 +5,11 @@ import re
 import nbformat
 import pytest
 
-from invrepro._catalogue import PAPERS
+from invrepro._catalogue import all_notebooks
 from invrepro._paths import BOOK
 
 PAGES = "".join(path.read_text("utf-8") for path in sorted(BOOK.glob("*.md")))
 EXAMPLES = re.findall(r"```python\n(.*?)```", PAGES, re.DOTALL)
-NOTEBOOKS = [*sorted(BOOK.glob("*.ipynb")), *(paper.notebook for paper in PAPERS.values())]
 
 
 @pytest.mark.parametrize("example", EXAMPLES, ids=range(len(EXAMPLES)))
@@ -20,7 +19,7 @@ def test_python_example_runs(example, capsys, tmp_path, monkeypatch):
     assert capsys.readouterr().out
 
 
-@pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)
+@pytest.mark.parametrize("path", all_notebooks(), ids=lambda path: path.stem)
 def test_notebook_has_no_outputs(path):
     cells = nbformat.read(path, as_version=4).cells
     assert not any(cell.get("outputs") or cell.get("execution_count") for cell in cells)

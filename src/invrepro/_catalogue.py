@@ -1,10 +1,12 @@
 """The papers and models that the book and the command line offer."""
 
+import importlib
 from dataclasses import dataclass
 from pathlib import Path
+from types import ModuleType
 
 from invrepro._errors import InputError, unknown_name
-from invrepro._paths import NOTEBOOKS
+from invrepro._paths import BOOK, NOTEBOOKS
 
 
 @dataclass(frozen=True)
@@ -67,3 +69,15 @@ def find_paper(name: str) -> Paper:
     if name not in PAPERS:
         raise InputError(unknown_name("paper", name, PAPERS))
     return PAPERS[name]
+
+
+def find_model(name: str) -> ModuleType:
+    """Import a model by its name on the command line."""
+    if name not in MODELS:
+        raise InputError(unknown_name("model", name, MODELS))
+    return importlib.import_module(MODELS[name])
+
+
+def all_notebooks() -> list[Path]:
+    """Return the introductory notebooks, and then the papers' chapters."""
+    return [*sorted(BOOK.glob("*.ipynb")), *(paper.notebook for paper in PAPERS.values())]

@@ -1,6 +1,5 @@
 """The `invrepro` command. Each subcommand imports what it needs, so that help comes at once."""
 
-import importlib
 import json
 import warnings
 from collections.abc import Iterator
@@ -11,8 +10,8 @@ from typing import Annotated, Any
 import typer
 from typer.core import TyperCommand
 
-from invrepro._catalogue import MODELS, PAPERS, find_paper
-from invrepro._errors import BuildError, InputError, unknown_name
+from invrepro._catalogue import MODELS, PAPERS, find_model, find_paper
+from invrepro._errors import BuildError, InputError
 from invrepro._parameters import converted, declared
 
 BUILD_FAILED, BAD_INPUT, NO_PLAN = 1, 2, 3
@@ -137,11 +136,9 @@ def solve(
     from invrepro._tables.writer import check_destination, write_table
 
     with _plain_errors():
-        if model not in MODELS:
-            raise InputError(unknown_name("model", model, MODELS))
+        module = find_model(model)
         if out:
             check_destination(out)
-        module = importlib.import_module(MODELS[model])
         case = module.load(instance, **_named(settings))
         result = module.solve(case, method or module.METHODS[0], seed=seed, time_limit=time_limit)
         typer.echo(json.dumps(result.to_dict(), indent=2, allow_nan=False) if as_json else result)

@@ -13,6 +13,8 @@ INSTANCES = _ROOT / "data" / "instances"
 AMENDMENTS = _ROOT / "data" / "amendments"
 PUBLISHED = _ROOT / "data" / "published"
 
+TEXT_SUFFIXES, WORKBOOK_SUFFIXES = (".csv", ".tsv", ".txt"), (".xlsx", ".xlsm")  # of a table
+
 
 def example_path(name: str) -> Path:
     """Return the folder of an instance that comes with the package, such as `utama`."""

@@ -122,16 +122,20 @@ def certify(
     bound: float | None,
     proves: bool,
     message: str,
+    noise: float = 0,
 ) -> Result[PolicyT]:
     """Make a result of a solver's policy, provided that the checker agrees with the solver.
 
     `proves` says whether the bound is the solver's own. Only then can the plan be `optimal`.
+    `noise` is the solver's rounding error, where its cost is a small difference of large terms.
     """
     cost = appraisal.cost
     if not appraisal.feasible:
         raise RuntimeError(f"A solver's plan failed its check: {' '.join(appraisal.violations)}")
-    if not math.isclose(cost, solver_cost, rel_tol=ROUNDING):
+    if not math.isclose(cost, solver_cost, rel_tol=ROUNDING, abs_tol=noise):
         raise RuntimeError(f"A solver priced its plan at {solver_cost}, the checker at {cost}.")
+    if bound is not None and abs(bound - cost) <= noise:
+        bound = cost
     if bound is not None and bound > cost * (1 + ROUNDING):
         raise RuntimeError(f"A solver's bound, {bound}, is above its plan's cost, {cost}.")
     proven = proves and bound is not None and cost - bound <= OPTIMALITY_GAP * cost

@@ -1,7 +1,6 @@
 """A different seeded assignment for each student, with an answer key."""
 
 import hashlib
-import importlib
 import re
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -12,7 +11,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from invrepro._catalogue import MODELS
+from invrepro._catalogue import find_model
 from invrepro._errors import InputError, unknown_name
 from invrepro._paths import example_path
 from invrepro._publishing.output import write_new
@@ -95,7 +94,7 @@ def _draw(recipe: _Recipe, seed: str) -> Tables:
 
 
 def _answers(model: str, tables: Tables, raised: str) -> dict[str, Any]:
-    module = importlib.import_module(MODELS[model])
+    module = find_model(model)
     before = module.load(tables)
     if raised in type(before.settings).model_fields:
         after = before.with_settings(**{raised: _RISE * getattr(before.settings, raised)})

@@ -1,6 +1,5 @@
 """What must hold for every model, on seeded variations of its example."""
 
-import importlib
 import math
 from dataclasses import dataclass, field
 
@@ -9,7 +8,7 @@ import pandas as pd
 import pytest
 
 from invrepro import example_path
-from invrepro._catalogue import MODELS
+from invrepro._catalogue import MODELS, find_model
 
 
 @dataclass
@@ -98,7 +97,7 @@ def multiplied(tables, settings, names, factor):
 )
 def drawn(request):
     name, seed = request.param
-    module = importlib.import_module(MODELS[name])
+    module = find_model(name)
 
     def optimum(tables, settings):
         result = module.solve(module.load(tables, **settings))

@@ -59,11 +59,12 @@ def interface():
     for name, paper in PAPERS.items():
         parameters = declared(paper.notebook).items()
         found[f"notebook:{name}"] = [each + spelt(about.default) for each, about in parameters]
-    return found
+    return {name: sorted(rest) for name, rest in found.items()}
 
 
 def listed():
-    return {name: rest for name, *rest in map(str.split, LISTING.read_text("utf-8").splitlines())}
+    lines = map(str.split, LISTING.read_text("utf-8").splitlines())
+    return {name: sorted(rest) for name, *rest in lines}
 
 
 def breaks(before, now):

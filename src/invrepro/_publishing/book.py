@@ -6,7 +6,7 @@ from tempfile import TemporaryDirectory
 
 import pandas as pd
 
-from invrepro._catalogue import PAPERS
+from invrepro._catalogue import PAPERS, all_notebooks
 from invrepro._paths import BOOK
 from invrepro._publishing import pdf, summaries, verdicts
 from invrepro._publishing.execute import execute
@@ -22,7 +22,7 @@ def build_book(out: Path, *, update_snapshot: bool = False, as_pdf: bool = False
         source = Path(scratch, "book")
         shutil.copytree(BOOK, source, ignore=shutil.ignore_patterns("_build", ".*"))
         executed = {}
-        for path in [*sorted(BOOK.glob("*.ipynb")), *(paper.notebook for paper in PAPERS.values())]:
+        for path in all_notebooks():
             executed[path.stem] = execute(path, source / path.name, {}, recompile=True)
             write_page(executed[path.stem], source / path.name)
         for paper in PAPERS.values():

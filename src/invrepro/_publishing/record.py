@@ -15,11 +15,10 @@ import yaml
 from invrepro._catalogue import Paper
 from invrepro._errors import InputError, InputWarning
 from invrepro._parameters import PATHS
-from invrepro._paths import INSTANCES
+from invrepro._paths import INSTANCES, TEXT_SUFFIXES, WORKBOOK_SUFFIXES
 
 RECORD = "run.json"
 _FORMAT, _VERSION = "invrepro_run", 1
-_TABLES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm")
 
 
 def versions() -> dict[str, str]:
@@ -36,7 +35,7 @@ def _input_hashes(paper: Paper, parameters: Mapping[str, Any]) -> dict[str, str]
     hashes = {}
     for label, source in sources.items():
         for path in sorted(source.iterdir()) if source.is_dir() else [source]:
-            if path.suffix.lower() in _TABLES and path.is_file():
+            if path.suffix.lower() in TEXT_SUFFIXES + WORKBOOK_SUFFIXES and path.is_file():
                 with path.open("rb") as file:
                     hashes[f"{label}/{path.name}"] = hashlib.file_digest(file, "sha256").hexdigest()
     return hashes

@@ -4,7 +4,8 @@ from pathlib import Path
 
 import nbformat
 
-from invrepro._paths import BOOK, INSTANCES, NOTEBOOKS
+from invrepro._catalogue import all_notebooks
+from invrepro._paths import INSTANCES
 from invrepro._publishing.output import write_new
 
 
@@ -14,7 +15,7 @@ def copy_starter(folder: Path, *, student: bool) -> None:
         f"instances/{path.relative_to(INSTANCES).as_posix()}": path.read_bytes()
         for path in sorted(INSTANCES.glob("*/*.csv"))
     }
-    for path in sorted([*BOOK.glob("*.ipynb"), *NOTEBOOKS.glob("*.ipynb")]):
+    for path in all_notebooks():
         files[f"notebooks/{path.name}"] = _without_solutions(path) if student else path.read_bytes()
     write_new(folder, files)
 

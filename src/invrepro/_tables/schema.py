@@ -44,6 +44,16 @@ class Record(BaseModel):
 RecordT = TypeVar("RecordT", bound=Record)
 
 
+def revised(record: RecordT, /, **changes: Any) -> RecordT:
+    """Return a checked copy with some fields changed. None restores a field's default."""
+    return record.checked(**record.model_dump() | changes)
+
+
+def multiplied(record: RecordT, name: str, factor: float) -> RecordT:
+    """Return a checked copy with one field multiplied."""
+    return revised(record, **{name: getattr(record, name) * factor})
+
+
 @cache
 def number_fields(kind: type[Record]) -> set[str]:
     """Return the names of the fields that hold numbers."""

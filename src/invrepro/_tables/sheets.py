@@ -16,12 +16,11 @@ from zipfile import BadZipFile, ZipFile
 import pandas as pd
 
 from invrepro._errors import InputError, InputWarning
+from invrepro._paths import TEXT_SUFFIXES, WORKBOOK_SUFFIXES
 from invrepro._tables.delimited import read_delimited
 
 Source = str | PathLike[str] | Mapping[str, pd.DataFrame]
 
-_TEXT_SUFFIXES = (".csv", ".tsv", ".txt")
-_WORKBOOK_SUFFIXES = (".xlsx", ".xlsm")
 _OTHER_SPREADSHEETS = (".xls", ".xlsb", ".ods", ".numbers")
 # Terminal colour codes, control characters other than white space, and zero-width spaces.
 _INVISIBLE = re.compile(r"\x1b\[[\d;]*m|[\x00-\x08\x0e-\x1f\x7f\u200b\ufeff]")
@@ -77,7 +76,7 @@ def open_sheets(source: Source, names: Collection[str]) -> dict[str, Sheet]:
             return _from_folder(path, names)
         if not path.exists():
             raise InputError(f"{path}: there is no such folder or workbook.")
-        if path.suffix.lower() in _WORKBOOK_SUFFIXES:
+        if path.suffix.lower() in WORKBOOK_SUFFIXES:
             return _choose(_from_workbook(path).items(), names)
     except OSError as error:
         raise InputError(f"{error.filename or path}: {error.strerror}.") from error
@@ -119,7 +118,7 @@ def nearest_name(name: str, found: Collection[str]) -> str | None:
 def _from_folder(folder: Path, names: Collection[str]) -> dict[str, Sheet]:
     # Excel and macOS leave companions such as ~$items.xlsx beside an open file.
     paths = [path for path in sorted(folder.iterdir()) if not path.name.startswith(("~$", "."))]
-    files = [path for path in paths if path.suffix.lower() in _TEXT_SUFFIXES + _WORKBOOK_SUFFIXES]
+    files = [path for path in paths if path.suffix.lower() in TEXT_SUFFIXES + WORKBOOK_SUFFIXES]
     # An items.ods matters only if no items.csv has been saved from it.
     readable = {known_name(path.stem, names) for path in files}
     files += [
@@ -136,7 +135,7 @@ def _from_file(path: Path, names: Collection[str]) -> Sheet:
     if name not in names:
         return Sheet(path.name, [])  # none of ours, so it is not opened
     try:
-        if path.suffix.lower() in _TEXT_SUFFIXES:
+        if path.suffix.lower() in TEXT_SUFFIXES:
             return _from_text(path, MOST_DEMANDS if name == "demand" else MOST_ROWS)
         filled = {
             known_name(title, names): sheet

@@ -9,7 +9,7 @@ import pandas as pd
 from invrepro._arrays import Floats
 from invrepro._errors import InputError, unknown_name
 from invrepro._tables.reader import Reader
-from invrepro._tables.schema import Record, number_fields
+from invrepro._tables.schema import Record, multiplied, number_fields, revised
 from invrepro._tables.sheets import Source
 
 
@@ -67,8 +67,7 @@ class ItemInstance(Generic[ItemT, SettingsT]):
 
     def with_settings(self, **changes: Any) -> Self:
         """Return a copy with some settings changed. None restores a setting's default."""
-        settings = self.settings.checked(**self.settings.model_dump() | changes)
-        changed = replace(self, settings=settings)
+        changed = replace(self, settings=revised(self.settings, **changes))
         # The items are the same, so the arrays already built from them still hold.
         changed.__dict__.update({n: v for n, v in vars(self).items() if isinstance(v, np.ndarray)})
         return changed
@@ -77,8 +76,7 @@ class ItemInstance(Generic[ItemT, SettingsT]):
         """Return a copy in which a column of the items table, or else a setting, is multiplied."""
         columns = number_fields(type(self.items[0]))
         if name in columns:
-            rows = (item.model_dump() | {name: getattr(item, name) * factor} for item in self.items)
-            return replace(self, items=tuple(self.items[0].checked(**row) for row in rows))
+            return replace(self, items=tuple(multiplied(item, name, factor) for item in self.items))
         settings = {
             n for n in number_fields(type(self.settings)) if getattr(self.settings, n) is not None
         }

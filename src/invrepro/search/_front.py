@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 
 from invrepro._arrays import Floats, Integers
 from invrepro._errors import InputError
-from invrepro.search._run import MOST_COORDINATES, Box, Budget
+from invrepro.search._run import BaseRun, Box, Budget
 
 
 class FrontProblem(Box):
@@ -37,27 +37,14 @@ class Front:
     evaluations: int
 
 
-class FrontRun:
-    """One run's random numbers. All evaluations go through it."""
-
-    def __init__(self, problem: FrontProblem, iterations: int, seed: int) -> None:
-        self.problem, self.iterations = problem, iterations
-        self.rng = np.random.default_rng(seed)
-        self.evaluations = 0
-
-    def scatter(self, count: int) -> Floats:
-        """Draw points uniformly from the box."""
-        if count * self.problem.width.size > MOST_COORDINATES:
-            raise InputError(f"A population of {count:,} would not fit in memory. Use fewer.")
-        return self.problem.scatter(self.rng, count)
+class FrontRun(BaseRun[FrontProblem]):
+    """A run with two objectives. All evaluations go through it."""
 
     def evaluate(self, points: Floats) -> Floats:
         """Pull the points back into the box, in place, and return their scores."""
-        np.clip(points, self.problem.lower, self.problem.upper, out=points)
-        scores = np.asarray(self.problem.scores(points), dtype=float)
+        scores = np.asarray(self.problem.scores(self._admit(points)), dtype=float)
         if scores.shape != (len(points), 3) or not np.isfinite(scores).all():
             raise InputError("The scores must be three finite numbers for each row.")
-        self.evaluations += len(points)
         return scores
 
 

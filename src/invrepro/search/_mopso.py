@@ -10,10 +10,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from invrepro._arrays import Floats, Integers
-from invrepro._tables.schema import NonNegative, Positive, Record
 from invrepro.search._front import FrontRun, unbeaten
 from invrepro.search._genetic import tournament
-from invrepro.search._particle_swarm import steer
+from invrepro.search._particle_swarm import Swarm
 from invrepro.search._run import Agents
 
 _REACH = 0.15  # of the archive; a leader from far along the front drags a particle off it
@@ -40,7 +39,7 @@ def thin(along: Floats, size: int) -> Integers:
     return np.unique(np.searchsorted(midpoints, np.linspace(0, along[-1], size)))
 
 
-class MultiObjectiveSwarm(Record):
+class MultiObjectiveSwarm(Swarm):
     """MOPSO. Each particle follows its own best point, and a leader from an archive of the front.
 
     A leader is the less crowded of two archive members drawn near the particle's own best. That
@@ -56,11 +55,8 @@ class MultiObjectiveSwarm(Record):
 
     """
 
-    own_pull: NonNegative = 2.0
-    swarm_pull: NonNegative = 2.0
     particles: Agents = 200
     archive: Agents = 50
-    top_speed: Positive = 0.2
 
     def _iterate(self, run: FrontRun) -> Iterator[tuple[Floats, Floats]]:
         rng = run.rng
@@ -68,8 +64,6 @@ class MultiObjectiveSwarm(Record):
         own_scores = run.evaluate(swarm)
         own_best, velocity = swarm.copy(), np.zeros_like(swarm)
         kept, kept_scores = self._keep(swarm, own_scores)
-        limit = self.top_speed * run.problem.width
-        strengths = np.reshape([self.own_pull, self.swarm_pull], (2, 1, 1))
         yield kept, kept_scores
         for inertia in np.linspace(0.9, 0.4, run.iterations):
             along = np.concatenate([[-np.inf], distance_along(kept_scores[:, :2]), [np.inf]])
@@ -77,9 +71,8 @@ class MultiObjectiveSwarm(Record):
             place = np.searchsorted(kept_scores[:, 0], own_scores[:, 0])
             near = rng.normal(place, _REACH * len(kept), (2, self.particles)).round()
             leaders = kept[tournament(crowding, near.clip(0, len(kept) - 1).astype(int))]
-            pulls = strengths * rng.random((2, *swarm.shape))
-            velocity = steer(velocity, inertia, own_best - swarm, leaders - swarm, pulls)
-            swarm += np.clip(velocity, -limit, limit, out=velocity)  # Eq. 24
+            velocity = self._velocity(run, velocity, inertia, own_best - swarm, leaders - swarm)
+            swarm += velocity  # Eq. 24
             scores = run.evaluate(swarm)
 
             coin = rng.random(self.particles) < 0.5

@@ -4,7 +4,7 @@ import math
 import time
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from typing import Annotated, Protocol, TypeVar
+from typing import Annotated, Generic, Protocol, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -18,7 +18,7 @@ Agents = Annotated[int, Field(ge=2, le=10**6)]
 Iterations = Annotated[int, Field(ge=2, le=10**7)]
 Probability = Annotated[float, Field(ge=0, le=1)]
 StepT = TypeVar("StepT")
-MOST_COORDINATES = 5 * 10**7  # agents × dimensions; a method keeps about ten such arrays
+_MOST_COORDINATES = 5 * 10**7  # agents × dimensions; a method keeps about ten such arrays
 
 
 class Box:
@@ -64,29 +64,45 @@ class Outcome:
     history: Floats
 
 
-class Run:
-    """One run's random numbers and its best point so far. All evaluations go through it."""
+BoxT = TypeVar("BoxT", bound=Box)
 
-    def __init__(self, problem: Problem, agents: int, iterations: int, seed: int) -> None:
-        self.problem = problem
-        self.agents = agents
-        self.iterations = iterations
+
+class BaseRun(Generic[BoxT]):
+    """One run's random numbers, and its count of evaluations."""
+
+    def __init__(self, problem: BoxT, iterations: int, seed: int) -> None:
+        self.problem, self.iterations = problem, iterations
         self.rng = np.random.default_rng(seed)
-        self.best = problem.lower
-        self.best_value = math.inf
         self.evaluations = 0
 
     def scatter(self, count: int) -> Floats:
-        """Draw points uniformly from the box."""
+        """Draw a population, if it fits in memory."""
+        dimensions = self.problem.width.size
+        if count * dimensions > _MOST_COORDINATES:
+            raise InputError(
+                f"{count:,} agents in {dimensions:,} dimensions would not fit in memory. "
+                f"Use at most {_MOST_COORDINATES // dimensions:,} agents."
+            )
         return self.problem.scatter(self.rng, count)
+
+    def _admit(self, points: Floats) -> Floats:
+        """Count the points, and pull them back into the box, in place."""
+        self.evaluations += len(points)
+        return np.clip(points, self.problem.lower, self.problem.upper, out=points)
+
+
+class Run(BaseRun[Problem]):
+    """A run with one objective, and its best point so far. All evaluations go through it."""
+
+    def __init__(self, problem: Problem, agents: int, iterations: int, seed: int) -> None:
+        super().__init__(problem, iterations, seed)
+        self.agents, self.best, self.best_value = agents, problem.lower, math.inf
 
     def evaluate(self, points: Floats) -> Floats:
         """Pull the points back into the box, in place, and return their values."""
-        np.clip(points, self.problem.lower, self.problem.upper, out=points)
-        values = np.array(self.problem.objective(points), dtype=float)
+        values = np.array(self.problem.objective(self._admit(points)), dtype=float)
         if values.shape != (len(points),) or np.isnan(values).any():
             raise InputError("The objective must return one number for each row, and no NaN.")
-        self.evaluations += len(points)
         winner = values.argmin()
         if values[winner] < self.best_value:
             self.best, self.best_value = points[winner].copy(), float(values[winner])
@@ -140,11 +156,6 @@ def minimise(
     A `time_limit`, in seconds, ends the run after the iteration that passes it.
     """
     budget = _Budget.checked(agents=agents, iterations=iterations, seed=seed, time_limit=time_limit)
-    if budget.agents * problem.width.size > MOST_COORDINATES:
-        raise InputError(
-            f"{budget.agents} agents in {problem.width.size} dimensions would not fit in memory. "
-            f"Use at most {MOST_COORDINATES // problem.width.size} agents."
-        )
     run = Run(problem, budget.agents, budget.iterations, budget.seed)
     history = [run.best_value for _ in budget.spend(method._iterate(run))]
     return Outcome(run.best, run.best_value, run.evaluations, np.array(history))

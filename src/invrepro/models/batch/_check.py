@@ -9,10 +9,9 @@ import pandas as pd
 
 from invrepro._errors import InputError, unknown_name
 from invrepro._result import Appraisal, money
-from invrepro.models.batch._instance import Instance, Item, Policy
+from invrepro.models.batch._instance import DUST, Instance, Item, Policy, order_spend
 
 Arrivals = Counter[int]  # batches, by the period in which they arrive
-_DUST = 1e-12  # of a sum of units or of money: what is left of adding up fractions
 
 
 def check(instance: Instance, policy: Policy) -> Appraisal:
@@ -44,10 +43,15 @@ def check(instance: Instance, policy: Policy) -> Appraisal:
     violations += [
         f"Period {period} is {money(spend[period] - budget)} over its budget of {money(budget)}."
         for period, budget in enumerate(instance.budgets, 1)
-        if spend[period] > budget * (1 + 10 * _DUST)  # Eq. 5
+        if is_overspent(spend[period], budget)
     ]
     parts = {"ordering": math.fsum(ordering), "holding": math.fsum(holding)}
     return Appraisal(parts, tuple(violations))
+
+
+def is_overspent(spend: float, budget: float) -> bool:
+    """Say whether Eq. 5 is broken by more than rounding error."""
+    return spend > budget * (1 + 10 * DUST)
 
 
 def calendar(instance: Instance, policy: Policy) -> pd.DataFrame:
@@ -93,7 +97,7 @@ def _arrivals(instance: Instance, policy: Policy) -> dict[str, Arrivals]:
 
 
 def _dust(item: Item, demand: tuple[float, ...]) -> float:
-    return 2 * _DUST * (sum(demand) + item.opening_stock)
+    return 2 * DUST * (sum(demand) + item.opening_stock)
 
 
 def _closing_stock(item: Item, demand: tuple[float, ...], own: Arrivals) -> Iterator[float]:
@@ -108,7 +112,6 @@ def _spend(instance: Instance, arrivals: dict[str, Arrivals]) -> dict[int, float
     """Return the left side of Eq. 5, which charges an order to the period in which it arrives."""
     spend: dict[int, float] = defaultdict(float)
     for item in instance.items:
-        fee = item.order_cost if item.order_budget is None else item.order_budget
         for period, batches in arrivals[item.item].items():
-            spend[period] += batches * item.batch_size * item.unit_cost + fee
+            spend[period] += batches * item.batch_size * item.unit_cost + order_spend(item)
     return spend

@@ -10,7 +10,7 @@ import time
 import numpy as np
 
 from invrepro._arrays import Floats, Integers
-from invrepro.models.batch._clock import OutOfTimeError
+from invrepro.models._clock import OutOfTimeError
 from invrepro.models.batch._problem import Problem
 
 _STATES_AT_ONCE = 1_000_000

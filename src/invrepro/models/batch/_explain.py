@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from invrepro._result import OPTIMALITY_GAP, money
-from invrepro.models.batch._clock import share_of_time
+from invrepro.models._clock import share_of_time
 from invrepro.models.batch._instance import Instance
 from invrepro.models.batch._problem import Problem, Progress
 from invrepro.models.batch._search import ANY_PLAN, search

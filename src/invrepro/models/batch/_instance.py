@@ -20,6 +20,7 @@ from invrepro._tables.sheets import Source, as_text, known_name
 from invrepro.models._instance import Column, ItemInstance, NamedItem
 
 MOST_ITEMS = 50_000
+DUST = 1e-12  # of a sum of units or of money; 0.1 + 0.2 units must not need a fourth batch of 0.1
 _MOST_BATCHES = 1e9  # of one item; beyond this a solver cannot tell one batch from rounding error
 
 
@@ -34,6 +35,11 @@ class Item(NamedItem):
     max_stock: NonNegative | None = None  # R, units at the end of a period
     opening_stock: NonNegative = 0  # units
     order_budget: NonNegative | None = None  # what an order takes from the budget; S if absent
+
+
+def order_spend(item: Item) -> float:
+    """Return what an order takes from the budget besides its goods."""
+    return item.order_cost if item.order_budget is None else item.order_budget
 
 
 class Settings(Record):

@@ -12,8 +12,8 @@ import numpy as np
 from scipy.sparse import csc_array, eye_array, vstack
 
 from invrepro._arrays import Floats, Integers
+from invrepro.models._clock import OutOfTimeError
 from invrepro.models.batch import _highs
-from invrepro.models.batch._clock import OutOfTimeError
 from invrepro.models.batch._dynamic import ItemPlanner
 from invrepro.models.batch._problem import Problem, Progress
 

@@ -12,9 +12,9 @@ import numpy as np
 import pulp
 
 from invrepro._errors import InputError
+from invrepro.models._clock import OutOfTimeError, share_of_time
 from invrepro.models.batch import _highs
-from invrepro.models.batch._clock import OutOfTimeError, share_of_time
-from invrepro.models.batch._instance import Instance
+from invrepro.models.batch._instance import Instance, order_spend
 from invrepro.models.batch._reformulation import Answer
 
 Variables = list[list[pulp.LpVariable]]
@@ -36,7 +36,7 @@ def _build(
         batches = [model.add_variable(f"X_{i}_{t}", 0, None, pulp.LpInteger) for t in periods]
         ordered = [model.add_variable(f"B_{i}_{t}", 0, 1, pulp.LpInteger) for t in periods]
         stock = [model.add_variable(f"I_{i}_{t}", 0, room, stock_kind) for t in periods]
-        fee = item.order_cost if item.order_budget is None else item.order_budget
+        fee = order_spend(item)
         for t in periods:
             before = stock[t - 1] if t else item.opening_stock  # Eq. 4
             model += before + item.batch_size * batches[t] - demand[t] == stock[t]  # Eq. 2

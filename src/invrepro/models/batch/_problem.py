@@ -14,9 +14,7 @@ import numpy as np
 
 from invrepro._arrays import Floats, Integers
 from invrepro._result import ROUNDING
-from invrepro.models.batch._instance import Instance, Order, Policy
-
-_DUST = 1e-12  # of a sum of units or of money; 0.1 + 0.2 units must not need a fourth batch of 0.1
+from invrepro.models.batch._instance import DUST, Instance, Order, Policy, order_spend
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,7 +72,7 @@ class Problem:
     def overspend(self, batches: Integers) -> Floats:
         """Return by how much each period's budget is exceeded."""
         excess = self.spend(batches).sum(axis=0) - self.budget
-        return np.where(excess > self.budget * _DUST, excess, 0)
+        return np.where(excess > self.budget * DUST, excess, 0)
 
     def keeps_item_limits(self, batches: Integers) -> bool:
         """Say whether a plan keeps every limit but the budget."""
@@ -117,7 +115,7 @@ def problem_of(instance: Instance) -> Problem:
     size, horizon = instance.batch_size[:, None], len(instance.periods)
     opening, items = instance.opening_stock[:, None], instance.items
     needed = instance.demand.cumsum(axis=1) - opening
-    dust = _DUST * (instance.demand.sum(axis=1, keepdims=True) + opening)
+    dust = DUST * (instance.demand.sum(axis=1, keepdims=True) + opening)
     least = np.ceil(np.maximum(needed - dust, 0) / size).astype(np.int64)
     room = np.array([[math.inf if item.max_stock is None else item.max_stock] for item in items])
     most = np.clip(np.floor((needed + room + dust) / size), -1, least[:, -1:]).astype(np.int64)
@@ -133,10 +131,7 @@ def problem_of(instance: Instance) -> Problem:
         batch_cost=np.zeros(least.shape),
         holding_cost=instance.holding_cost * instance.batch_size,
         unavoidable=instance.holding_cost * remainder.sum(axis=1),
-        order_spend=np.array(
-            [item.order_cost if item.order_budget is None else item.order_budget for item in items],
-            dtype=float,
-        ),
+        order_spend=np.array([order_spend(item) for item in items], dtype=float),
         batch_spend=instance.unit_cost * instance.batch_size,
         budget=instance.budgets,
     )

@@ -4,8 +4,8 @@ from contextlib import suppress
 
 import numpy as np
 
+from invrepro.models._clock import OutOfTimeError, share_of_time
 from invrepro.models.batch import _reformulation
-from invrepro.models.batch._clock import OutOfTimeError, share_of_time
 from invrepro.models.batch._highs import FOR_A_PROOF, PROOF_GAP
 from invrepro.models.batch._neighbourhoods import improve
 from invrepro.models.batch._prices import ColumnGeneration

@@ -8,10 +8,10 @@ from dataclasses import dataclass
 from invrepro._arrays import Integers
 from invrepro._errors import InputError
 from invrepro._result import OPTIMALITY_GAP, ROUNDING, Result, certify, money
+from invrepro.models._clock import OutOfTimeError, share_of_time
 from invrepro.models._options import start
 from invrepro.models.batch import _reformulation
 from invrepro.models.batch._check import check
-from invrepro.models.batch._clock import OutOfTimeError, share_of_time
 from invrepro.models.batch._explain import budget_fault, item_faults
 from invrepro.models.batch._greedy import repair, silver_meal
 from invrepro.models.batch._highs import PROOF_GAP

@@ -1,11 +1,11 @@
 """One way in to every method, and one way out: through the checker."""
 
 import math
-import time
 
 from invrepro import search
 from invrepro._errors import InputError
 from invrepro._result import Result, Row, certify
+from invrepro.models._clock import seconds_until
 from invrepro.models._options import start
 from invrepro.models.common_cycle._check import check
 from invrepro.models.common_cycle._cost import AvoidableCost, unavoidable_cost
@@ -56,7 +56,7 @@ def solve(
             agents=agents,
             iterations=iterations,
             seed=seed,
-            time_limit=None if time_limit is None else max(deadline - time.monotonic(), 0),
+            time_limit=seconds_until(deadline),
         )
         policy = policy_at(instance, outcome.position)
         message = f"Best of {outcome.evaluations:,} evaluations. "

@@ -1,7 +1,5 @@
 """One way in to every method, and one way out: through the checker."""
 
-import math
-import time
 from dataclasses import replace
 from typing import Annotated, cast
 
@@ -13,6 +11,7 @@ from invrepro import search
 from invrepro._errors import InputError
 from invrepro._result import Result, Row, certify
 from invrepro._tables.schema import Record
+from invrepro.models._clock import seconds_until
 from invrepro.models._options import start
 from invrepro.models.cost_space import _exact
 from invrepro.models.cost_space._check import check, objectives
@@ -117,16 +116,13 @@ def _certified(instance: Instance, form: Form, best: _exact.Optimum) -> Result[P
     cost, space = objectives(instance, policy)
     # Space is a difference, so rounding error in it is relative to the terms, not the result.
     noise = 1e-12 * float(form.space @ best.lots)
-    solver_cost = best.weight * best.cost + (1 - best.weight) * best.space
-    if math.isclose(solver_cost, appraisal.cost, abs_tol=noise):
-        solver_cost = appraisal.cost
-    bound = appraisal.cost if abs(best.bound - appraisal.cost) <= noise else best.bound
     return certify(
         policy,
         [],
         appraisal,
-        solver_cost=solver_cost,
-        bound=bound,
+        solver_cost=best.weight * best.cost + (1 - best.weight) * best.space,
+        bound=best.bound,
+        noise=noise,
         proves=True,
         message=f"The cost Z1 is {cost:,.2f} and the space Z2 is {space:,.2f}.",
     )
@@ -155,7 +151,7 @@ def _by_swarm(
         search.MultiObjectiveSwarm() if method == "mopso" else search.MultiObjectiveBats(),
         iterations=iterations,
         seed=seed,
-        time_limit=max(deadline - time.monotonic(), 0) if deadline < math.inf else None,
+        time_limit=seconds_until(deadline),
     )
     weight = _weight(instance)
     bound = _exact.optimum(form, weight).bound

@@ -11,7 +11,7 @@ from pydantic import Field
 from invrepro._errors import InputError, unknown_name
 from invrepro._paths import example_path
 from invrepro._tables.reader import Reader
-from invrepro._tables.schema import Count, NonNegative, Positive, Record
+from invrepro._tables.schema import Count, NonNegative, Positive, Record, multiplied
 from invrepro._tables.sheets import Source
 from invrepro.models._instance import Column, ItemInstance, NamedItem
 
@@ -95,8 +95,8 @@ class Instance(ItemInstance[Item, Settings]):
         """Return a copy in which a column of either table, or else a setting, is multiplied."""
         if name not in _VEHICLE_FIGURES or not self.vehicle_types:
             return super().scaled(name, factor)
-        rows = (t.model_dump() | {name: getattr(t, name) * factor} for t in self.vehicle_types)
-        return replace(self, vehicle_types=tuple(VehicleType.checked(**row) for row in rows))
+        types = (multiplied(each, name, factor) for each in self.vehicle_types)
+        return replace(self, vehicle_types=tuple(types))
 
 
 @dataclass(frozen=True)

@@ -10,6 +10,7 @@ import pandas as pd
 from invrepro._arrays import Floats
 from invrepro._errors import InputError
 from invrepro._result import OPTIMALITY_GAP, Result, Row, certify
+from invrepro.models._clock import share_of_time
 from invrepro.models._options import start
 from invrepro.models.fleet._check import check
 from invrepro.models.fleet._compound import (
@@ -83,8 +84,7 @@ def _by_vehicle_type(instance: Instance, method: str, deadline: float) -> dict[s
     """Solve for each type, in an equal share of the time left. The cheapest comes first."""
     results = {}
     for done, row in enumerate(instance.vehicle_types):
-        now = time.monotonic()
-        until = now + (deadline - now) / (len(instance.vehicle_types) - done)
+        until = share_of_time(1 / (len(instance.vehicle_types) - done), deadline)
         name = row.vehicle_type
         results[name] = _solve_one(instance.with_vehicle(name), method, until)
 

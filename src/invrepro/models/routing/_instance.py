@@ -11,7 +11,7 @@ from invrepro._arrays import Floats
 from invrepro._errors import InputError
 from invrepro._paths import example_path
 from invrepro._tables.reader import Reader
-from invrepro._tables.schema import LARGEST, NonNegative, Positive, Record
+from invrepro._tables.schema import LARGEST, NonNegative, Positive, Record, revised
 from invrepro._tables.sheets import Source
 
 DAY = 24.0
@@ -74,7 +74,7 @@ class Instance:
 
     def with_settings(self, **changes: Any) -> "Instance":
         """Return a copy with some settings changed."""
-        return replace(self, settings=Settings.checked(**self.settings.model_dump() | changes))
+        return replace(self, settings=revised(self.settings, **changes))
 
 
 @dataclass(frozen=True)

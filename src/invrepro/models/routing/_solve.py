@@ -1,7 +1,6 @@
 """One way in to every method, and one way out: through the checker."""
 
 import math
-import time
 from contextlib import suppress
 
 import numpy as np
@@ -11,6 +10,7 @@ from invrepro import search
 from invrepro._arrays import Floats
 from invrepro._errors import InputError
 from invrepro._result import Result, certify
+from invrepro.models._clock import seconds_until, share_of_time
 from invrepro.models._options import start
 from invrepro.models.routing._check import check, stops
 from invrepro.models.routing._exact import GaveUpError, best_routes
@@ -21,7 +21,7 @@ from invrepro.models.routing._model import LONGEST_TOUR, Model, Routes, model_of
 
 METHODS = ("auto", "exact", "local", "pso", "random")
 EXACT_LIMIT = 16  # retailers
-_LOCAL_SECONDS = 5.0
+_LOCAL_SECONDS, _LEAST_SECONDS = 5.0, 0.01
 
 
 def solve(
@@ -54,31 +54,28 @@ def solve(
     if reason := _why_infeasible(instance, model, outward, homeward):
         return Result(status="infeasible", message=reason)
 
-    def seconds_left() -> float:
-        return max(deadline - time.monotonic(), 0.01)
-
     if method in ("pso", "random"):
         # The paper's best weights: 0.5 on a particle's own best, and 2 on the swarm's.
         swarm = search.ParticleSwarm(own_pull=0.5) if method == "pso" else search.RandomSearch()
-        limit = None if time_limit is None else seconds_left()
         outcome = search.minimise(
             key_problem(model),
             swarm,
             agents=particles,
             iterations=iterations,
             seed=seed,
-            time_limit=limit,
+            time_limit=seconds_until(deadline),
         )
         message = f"Best of {outcome.evaluations:,} particles."
         return _result(instance, model, routes_of(model, outcome.position), None, message)
     if method != "local" and small:
         with suppress(GaveUpError):
-            routes, bound = best_routes(model, homeward, time.monotonic() + 0.7 * seconds_left())
+            routes, bound = best_routes(model, homeward, share_of_time(0.7, deadline))
             if bound == math.inf:
                 message = "Each retailer can be reached, but not all by this many vehicles."
                 return Result(status="infeasible", message=message)
             return _result(instance, model, routes, bound, "Every plan was accounted for.")
-    seconds = _LOCAL_SECONDS if time_limit is None else seconds_left()
+    left = seconds_until(deadline)
+    seconds = _LOCAL_SECONDS if left is None else max(left, _LEAST_SECONDS)
     routes = search_routes(model, int(seed), seconds)
     return _result(instance, model, routes, None, f"Local search for {seconds:.2g} s; no proof.")
 
@@ -121,13 +118,15 @@ def _result(
         for number, stop in enumerate(stops(instance, tour, schedule.cycle_days), 1)
     ]
     policy = Policy(schedules)
-    appraisal, solver_cost = check(instance, policy), price(model, routes)
     # The solvers price spoilage as a difference, so their rounding error is relative to its terms.
     noise = 1e-12 * instance.settings.spoilage_cost * model.demand.sum()
-    if abs(solver_cost - appraisal.cost) <= noise:
-        solver_cost = appraisal.cost
-    if bound is not None and abs(bound - appraisal.cost) <= noise:
-        bound = appraisal.cost
     return certify(
-        policy, plan, appraisal, solver_cost=solver_cost, bound=bound, proves=True, message=message
+        policy,
+        plan,
+        check(instance, policy),
+        solver_cost=price(model, routes),
+        bound=bound,
+        noise=noise,
+        proves=True,
+        message=message,
     )

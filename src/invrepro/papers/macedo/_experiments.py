@@ -12,6 +12,7 @@ from invrepro._result import Appraisal, Result
 from invrepro._tables.schema import Count, Positive, Seed
 from invrepro.models import batch
 from invrepro.models.batch import Instance, Policy
+from invrepro.models.batch._check import is_overspent
 from invrepro.models.batch._instance import MOST_ITEMS
 from invrepro.papers._common import Effort, timed
 from invrepro.papers.macedo._generate import LOOSE, draw_case
@@ -60,6 +61,12 @@ class Trial:
         """Return the calendars of our plan and of the paper's heuristic."""
         policies = {"Best plan": self.best.policy, "Heuristic": self.greedy}
         return {name: batch.calendar(self.case, own) for name, own in policies.items() if own}
+
+
+def periods_overspent(trial: Trial) -> int:
+    """Count the periods in which the paper's heuristic breaks the budget."""
+    calendar = batch.calendar(trial.case, trial.greedy)
+    return sum(map(is_overspent, calendar["spend"], calendar["budget"]))
 
 
 def compare(case: Instance, budget: Budget, best: Result[Policy]) -> Trial:

@@ -8,7 +8,7 @@ from invrepro import ledger
 from invrepro.ledger import Claim
 from invrepro.models import batch
 from invrepro.papers._common import published_table
-from invrepro.papers.macedo._experiments import Trial
+from invrepro.papers.macedo._experiments import Trial, periods_overspent
 from invrepro.papers.macedo._printed import (
     improvement,
     number,
@@ -202,7 +202,7 @@ def season(trial: Trial) -> list[Claim]:
     as_needed = batch.calendar(trial.case, batch.as_needed_policy(trial.case))
     final, least = (own["holding_cost"].iloc[-1] for own in (ours, as_needed))
     first, mean = ours["value_ordered"].iloc[0], ours["value_ordered"].mean()
-    share, over = _final_share(ours), (ours["spend"] > ours["budget"]).sum()
+    share, over = _final_share(ours), periods_overspent(trial)
     return [
         ledger.stand_in(
             "Figure 5",

@@ -8,7 +8,7 @@ import pandas as pd
 from invrepro._result import Result
 from invrepro.models import batch
 from invrepro.models.batch import Instance, Policy
-from invrepro.papers.macedo._experiments import Trial
+from invrepro.papers.macedo._experiments import Trial, periods_overspent
 from invrepro.papers.macedo._printed import improvement
 
 __all__ = ["against_best", "bounds", "items", "milp_runs", "orders", "season", "table_2"]
@@ -66,8 +66,7 @@ def table_2(trials: Mapping[str, Trial]) -> pd.DataFrame:
         improvement(*pair) if pair[0] else math.nan
         for pair in zip(table["BSF"], table["BSH"], strict=True)
     ]
-    calendars = [batch.calendar(trial.case, trial.greedy) for trial in trials.values()]
-    overspent = [int((own["spend"] > own["budget"] * (1 + 1e-11)).sum()) for own in calendars]
+    overspent = [periods_overspent(trial) for trial in trials.values()]
     # The heuristic keeps every other limit by construction.
     broken = [len(trial.greedy_appraisal.violations) for trial in trials.values()]
     table["Items over Eq. 7"] = pd.Series(broken) - overspent
