@@ -13,7 +13,7 @@ import pandas as pd
 from benchmarks.common import ROOT, Row
 from invrepro._catalogue import PAPERS
 from invrepro._publishing.execute import execute, shown_in
-from invrepro.papers._common import timed
+from invrepro.papers._yardstick import DEPENDS_ON_SPEED, timed
 
 
 def cold() -> Iterator[Row]:
@@ -44,9 +44,7 @@ def _tables(workers: int) -> dict[tuple[str, str], pd.DataFrame]:
             for shown in (metadata for metadata, _ in shown_in(notebook) if "csv" in metadata):
                 table = pd.read_csv(io.StringIO(shown["csv"]), dtype=str, keep_default_na=False)
                 if "verdict" in table:
-                    is_timed = table["note"].str.contains(
-                        "depends on the (?:speed of the )?machine"
-                    )
+                    is_timed = table["note"].str.endswith(DEPENDS_ON_SPEED)
                     table.loc[is_timed, ["computed", "note"]] = ""
                 tables[name, shown["name"]] = table.drop(columns=shown.get("timed", []))
     return tables

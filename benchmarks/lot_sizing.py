@@ -14,7 +14,7 @@ import pandas as pd
 
 from benchmarks.common import SEEDS, Row
 from invrepro.models import batch
-from invrepro.papers._common import timed
+from invrepro.papers._yardstick import timed
 from invrepro.papers.macedo import draw_case
 
 _BLOCK = 15  # items per block of demand in Trigeiro's files

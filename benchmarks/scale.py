@@ -7,7 +7,7 @@ import numpy as np
 
 from benchmarks.common import SEEDS, Row
 from invrepro._catalogue import find_model
-from invrepro.papers._common import timed
+from invrepro.papers._yardstick import timed
 
 _SHARED_LIMITS = {
     "common-cycle": ["vehicle_capacity", "order_cost", "distance"],

@@ -10,9 +10,8 @@ from invrepro import search
 from invrepro._catalogue import find_model
 from invrepro.analysis import pareto
 from invrepro.models import common_cycle, cost_space, routing
-from invrepro.papers._common import timed
-
-_SOLVED = 1e-6
+from invrepro.papers._yardstick import timed
+from invrepro.papers.utama._experiments import SOLVED
 
 
 def single_objective() -> Iterator[Row]:
@@ -38,7 +37,7 @@ def single_objective() -> Iterator[Row]:
             f"{wanted}× faster, gap no worse",
             f"{ratio:,.0f}× ({seconds:.3f} s). Gap {gap:.4%} against {their_gap:.4%}. "
             f"mealpy spends {theirs['in_objective'].median():.0%} of its time in the cost function",
-            ratio >= wanted and gap <= max(their_gap, _SOLVED),
+            ratio >= wanted and gap <= max(their_gap, SOLVED),
         )
 
 

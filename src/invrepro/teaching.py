@@ -1,7 +1,6 @@
 """A different seeded assignment for each student, with an answer key."""
 
 import hashlib
-import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 from os import PathLike
@@ -16,6 +15,7 @@ from invrepro._errors import InputError, unknown_name
 from invrepro._paths import example_path
 from invrepro._publishing.output import write_new
 from invrepro._tables.writer import to_csv
+from invrepro._words import anchor
 
 __all__ = ["write_assignments"]
 
@@ -69,7 +69,7 @@ def write_assignments(
     if model not in _RECIPES:
         raise InputError(unknown_name("model for assignments", model, _RECIPES))
     names = [students] if isinstance(students, str) else [str(name) for name in students]
-    places = [re.sub(r"\W+", "-", name.casefold()).strip("-") for name in names]
+    places = [anchor(name) for name in names]
     if not all(places) or len(set(places)) < len(places) or not names:
         raise InputError("Give each student a name whose letters and digits differ from the rest.")
     recipe, files, answers = _RECIPES[model], {}, []

@@ -3,7 +3,7 @@ import pytest
 
 from invrepro.models import common_cycle
 from invrepro.papers import utama
-from invrepro.papers._common import published_table
+from invrepro.papers._published import published_table
 from invrepro.papers.utama._generate import draw_harder_case
 
 

@@ -21,7 +21,7 @@ from invrepro._publishing.execute import execute, shown_in
 from invrepro._publishing.output import staged
 from invrepro._publishing.record import RECORD, describe
 from invrepro._publishing.render import render, write_page
-from invrepro.report._html import anchor
+from invrepro._words import anchor
 
 _INPUT_WARNING = re.compile(r".*: InputWarning: (.*)\n(?:  .*\n)?")
 

@@ -14,6 +14,7 @@ from invrepro._catalogue import PAPERS, Paper
 from invrepro._parameters import declared
 from invrepro._publishing.execute import shown_in
 from invrepro._publishing.record import versions
+from invrepro._words import anchor
 from invrepro.ledger import VERDICTS
 from invrepro.report import _html
 
@@ -50,7 +51,7 @@ def _addresses(executed: Executed, ledger: pd.DataFrame) -> list[str]:
     """Link each row to its exhibit. A claim from the prose links to its chapter's ledger."""
     shown = {name: _passed_on(executed[paper.chapter], "name") for name, paper in PAPERS.items()}
     return [
-        f"{PAPERS[name].chapter}.html#{_html.anchor(place) if place in shown[name] else 'ledger'}"
+        f"{PAPERS[name].chapter}.html#{anchor(place) if place in shown[name] else 'ledger'}"
         for name, place in zip(ledger["paper"], ledger["exhibit"], strict=True)
     ]
 

@@ -10,6 +10,7 @@ from typing import Any
 
 import pandas as pd
 
+from invrepro._words import anchor
 from invrepro.ledger import VERDICTS, agrees
 
 STYLESHEET = Path(__file__).with_name("invrepro.css")
@@ -17,11 +18,6 @@ Formats = Mapping[str, str] | str
 TIMED_NOTE = "Columns marked † depend on the speed of the machine."
 _SHORT = 12  # characters; a column of such cells is not wrapped
 _NUMBER_LIKE = re.compile(r"[-−+]?[\d,.]+(e[−+]\d+)?%?|–|")
-
-
-def anchor(name: str) -> str:
-    """Return the fragment under which an exhibit is found: `table-3` for Table 3."""
-    return re.sub(r"\W+", "-", name.casefold()).strip("-")
 
 
 def text(value: object) -> str:

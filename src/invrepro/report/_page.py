@@ -17,6 +17,7 @@ from matplotlib.figure import Figure
 
 from invrepro._catalogue import find_paper
 from invrepro._tables.writer import to_csv
+from invrepro._words import anchor
 from invrepro.ledger import VERDICTS, Claim
 from invrepro.report import _html, _plots
 from invrepro.report._parameters import refuse_unknown
@@ -93,7 +94,7 @@ class Page:
         """Offer a long table as a CSV file, without showing it."""
         csv, label = to_csv(frame), f"{name}: {len(frame):,} rows as CSV"
         address = "data:text/csv;base64," + base64.b64encode(csv.encode("utf-8-sig")).decode()
-        link = f'<a download="{_html.anchor(name)}.csv" href="{address}">{_html.text(label)}</a>'
+        link = f'<a download="{anchor(name)}.csv" href="{address}">{_html.text(label)}</a>'
         markup = f'<p class="ir-exhibit">{link}</p>'
         _emit({"text/html": markup, "text/plain": label}, {"name": name, "csv": csv})
 
@@ -159,7 +160,7 @@ class Page:
         _emit(bundle, {"name": name, "csv": to_csv(frame)} | metadata)
 
     def _link(self, exhibit: str) -> str:
-        return f"#{_html.anchor(exhibit)}" if exhibit in self._exhibits else ""
+        return f"#{anchor(exhibit)}" if exhibit in self._exhibits else ""
 
     def _caption(self, name: str, caption: str) -> str:
         if name in self._exhibits and not self.compared:

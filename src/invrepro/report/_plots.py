@@ -7,8 +7,11 @@ import matplotlib as mpl
 import numpy as np
 from cycler import cycler
 from matplotlib.axes import Axes
+from matplotlib.axis import Axis
 from matplotlib.figure import Figure
-from matplotlib.ticker import Formatter, FuncFormatter, MaxNLocator
+from matplotlib.ticker import MaxNLocator
+
+from invrepro._words import heading
 
 # Okabe and Ito's palette, which stays distinct under the common kinds of colour blindness.
 BLUE, VERMILION, GREEN, PINK = "#0072B2", "#D55E00", "#009E73", "#CC79A7"
@@ -49,18 +52,30 @@ def panels(rows: int = 1, columns: int = 1, height: float = 3.0) -> tuple[Figure
     return figure, list(figure.subplots(rows, columns, squeeze=False).flat)
 
 
-def plain_numbers() -> Formatter:
+def plain_numbers(*scales: Axis) -> None:
     """Label ticks as 12,500 or 0.001, never as a power of ten."""
-    return FuncFormatter(lambda value, _: f"{value:,.10f}".rstrip("0").rstrip("."))
+    for scale in scales:
+        scale.set_major_formatter(lambda value, _: f"{value:,.10f}".rstrip("0").rstrip("."))
+
+
+def legend_beside(figure: Figure) -> None:
+    """Name the first panel's series, to the right of all panels."""
+    figure.legend(*figure.axes[0].get_legend_handles_labels(), loc="outside right upper")
+
+
+def legend_below(figure: Figure) -> None:
+    """Name the first panel's series, in one row under all panels."""
+    handles, labels = figure.axes[0].get_legend_handles_labels()
+    figure.legend(handles, labels, loc="outside lower center", ncols=len(labels))
 
 
 def cost_bars(axes: Axes, parts: Mapping[str, float], unit: str) -> None:
     """Draw the parts of a cost as bars."""
-    labels = [name.replace("_", " ").capitalize() for name in parts]
+    labels = [heading(name) for name in parts]
     axes.barh(labels[::-1], list(parts.values())[::-1], color=BLUE)
     axes.set_xlabel(f"Cost ({unit})")
     axes.xaxis.set_major_locator(MaxNLocator(4))
-    axes.xaxis.set_major_formatter(plain_numbers())
+    plain_numbers(axes.xaxis)
 
 
 def share_limits(figures: Sequence[Figure]) -> None:

@@ -14,7 +14,8 @@ from invrepro.models import batch
 from invrepro.models.batch import Instance, Policy
 from invrepro.models.batch._check import is_overspent
 from invrepro.models.batch._instance import MOST_ITEMS
-from invrepro.papers._common import Effort, timed
+from invrepro.papers._effort import Effort
+from invrepro.papers._yardstick import timed
 from invrepro.papers.macedo._generate import LOOSE, draw_case
 from invrepro.report import in_parallel
 

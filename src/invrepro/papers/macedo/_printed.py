@@ -2,17 +2,12 @@
 
 import pandas as pd
 
-from invrepro.papers._common import published_table
+from invrepro.papers._published import published_table, published_values, value_of
 
 
 def stated(quantity: str) -> str:
     """Return a number from the paper's prose, as printed."""
-    return str(published_table("macedo", "text").set_index("quantity")["value"][quantity])
-
-
-def number(printed: str) -> float:
-    """Return the value of a printed number."""
-    return float(printed.replace(",", ""))
+    return published_values("macedo", "text")[quantity]
 
 
 def improvement(model_cost: float, heuristic_cost: float) -> float:
@@ -22,7 +17,7 @@ def improvement(model_cost: float, heuristic_cost: float) -> float:
 
 def printed_timing() -> pd.DataFrame:
     """Return Table 1, with when each item's orders arrive and how many Eq. 7 allows."""
-    orders = published_table("macedo", "table_1").set_index("item").astype(int)
+    orders = published_table("macedo", "Table 1").set_index("item").astype(int)
     lead_times = [int(lead) for lead in stated("example_lead_times").split()]
     arrivals = [
         [int(str(period)) + lead for period, batches in row.items() if batches]
@@ -38,7 +33,7 @@ def printed_timing() -> pd.DataFrame:
 
 def printed_results() -> pd.DataFrame:
     """Return Table 2 as numbers, with %IMP recomputed and the bound that Eq. 11 implies."""
-    rows = published_table("macedo", "table_2").iloc[:-1].set_index("instance").map(number)
+    rows = published_table("macedo", "Table 2").iloc[:-1].set_index("instance").map(value_of)
     rows.columns = pd.Index(["BSF", "% Gap", "BSH", "% IMP, printed"])
     rows["% IMP"] = list(map(improvement, rows["BSF"], rows["BSH"]))
     rows["Implied bound"] = rows["BSF"] / (1 + rows["% Gap"] / 100)

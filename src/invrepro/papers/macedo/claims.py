@@ -7,11 +7,11 @@ import pandas as pd
 from invrepro import ledger
 from invrepro.ledger import Claim
 from invrepro.models import batch
-from invrepro.papers._common import published_table
+from invrepro.papers._published import published_table, value_of
+from invrepro.papers._yardstick import DEPENDS_ON_SPEED
 from invrepro.papers.macedo._experiments import Trial, periods_overspent
 from invrepro.papers.macedo._printed import (
     improvement,
-    number,
     printed_results,
     printed_timing,
     stated,
@@ -20,7 +20,7 @@ from invrepro.papers.macedo._printed import (
 __all__ = ["first_instance", "improvements", "results", "season", "small_instances", "timing"]
 
 _OURS = "The instances and the solver are ours."
-_TIMED = f"{_OURS} This depends on the speed of the machine."
+_TIMED = f"{_OURS} {DEPENDS_ON_SPEED}"
 
 
 def timing() -> list[Claim]:
@@ -55,7 +55,7 @@ def timing() -> list[Claim]:
 
 def improvements() -> list[Claim]:
     """Judge Table 2's last column, row by row."""
-    printed = published_table("macedo", "table_2")["improvement"].iloc[:-1]
+    printed = published_table("macedo", "Table 2")["improvement"].iloc[:-1]
     return [
         ledger.number("Table 2", f"% IMP of {name}", theirs, ours)
         for theirs, (name, ours) in zip(
@@ -70,12 +70,12 @@ def results() -> list[Claim]:
     gain, gaps = rows["% IMP"], rows["% Gap"]
     by_size = gaps.groupby(rows["Instance"].str[:2]).mean()
     below = rows["Implied bound"] <= rows["BSH"]
-    final = [number(stated(f"{whose}_final_holding")) for whose in ("company", "heuristic")]
+    final = [value_of(stated(f"{whose}_final_holding")) for whose in ("company", "heuristic")]
     return [
         ledger.number(
             "Table 2",
             "Mean % IMP",
-            published_table("macedo", "table_2")["improvement"].iloc[-1],
+            published_table("macedo", "Table 2")["improvement"].iloc[-1],
             gain.mean(),
             amended=gain.round().mean(),
             note="The printed mean is that of the rounded values.",
@@ -140,8 +140,8 @@ def small_instances(trials: Mapping[str, Trial]) -> list[Claim]:
             "Figure 1",
             "The heuristic's time on the largest instances",
             f"about {limit} s",
-            f"{'at most' if slowest <= number(limit) else 'over'} {limit} s",
-            holds=slowest <= number(limit),
+            f"{'at most' if slowest <= value_of(limit) else 'over'} {limit} s",
+            holds=slowest <= value_of(limit),
             note=_TIMED,
         ),
     ]

@@ -12,7 +12,17 @@ from invrepro._result import Result
 from invrepro.models import batch
 from invrepro.models.batch import Instance, Policy
 from invrepro.papers.macedo._experiments import Trial
-from invrepro.report._plots import BLUE, GREY, MARKERS, SKY, VERMILION, panels, plain_numbers
+from invrepro.report._plots import (
+    BLUE,
+    GREY,
+    MARKERS,
+    SKY,
+    VERMILION,
+    legend_below,
+    legend_beside,
+    panels,
+    plain_numbers,
+)
 
 __all__ = ["by_period", "one_item", "prices", "spend_and_stock", "times"]
 
@@ -27,7 +37,7 @@ _LABELS = {
 def _label(axes: Axes, column: str) -> None:
     axes.set(xlabel=_LABELS[column][0], ylabel=_LABELS[column][1])
     axes.xaxis.set_major_locator(MaxNLocator(7, integer=True, steps=[1, 2, 5, 10]))
-    axes.yaxis.set_major_formatter(plain_numbers())
+    plain_numbers(axes.yaxis)
     axes.set_ylim(bottom=0)
 
 
@@ -59,7 +69,7 @@ def one_item(case: Instance, result: Result[Policy]) -> Figure:
     axes.margins(y=0.12)
     _label(axes, "stock")
     axes.set(title=item.item, ylabel="Units")
-    figure.legend(loc="outside lower center", ncols=3)
+    legend_below(figure)
     return figure
 
 
@@ -90,7 +100,7 @@ def by_period(trials: Mapping[str, Trial], column: str) -> Figure:
             _draw_budget(axes, list(trial.case.budgets))
         axes.set_title(title)
         _label(axes, column)
-    figure.legend(*grid[0].get_legend_handles_labels(), loc="outside lower center", ncols=3)
+    legend_below(figure)
     return figure
 
 
@@ -103,8 +113,8 @@ def times(trials: Mapping[str, Mapping[str, Trial]]) -> Figure:
             axes.semilogy(seconds.index, seconds[method], marker, label=method)
         axes.set(title=title, xlabel="Instance", ylabel="Time (seconds)")
         axes.tick_params("x", labelrotation=60)
-        axes.yaxis.set_major_formatter(plain_numbers())
-    figure.legend(*grid[0].get_legend_handles_labels(), loc="outside lower center", ncols=4)
+        plain_numbers(axes.yaxis)
+    legend_below(figure)
     return figure
 
 
@@ -117,5 +127,5 @@ def prices(by_case: Mapping[str, batch.BudgetPrices]) -> Figure:
         )
     _label(axes, "spend")
     axes.set_ylabel("Saving per unit of extra budget")
-    figure.legend(loc="outside right upper")
+    legend_beside(figure)
     return figure

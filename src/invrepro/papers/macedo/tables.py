@@ -8,26 +8,24 @@ import pandas as pd
 from invrepro._result import Result
 from invrepro.models import batch
 from invrepro.models.batch import Instance, Policy
+from invrepro.papers._inputs import items_table
+from invrepro.papers._yardstick import cost_or_nan
 from invrepro.papers.macedo._experiments import Trial, periods_overspent
 from invrepro.papers.macedo._printed import improvement
 
 __all__ = ["against_best", "bounds", "items", "milp_runs", "orders", "season", "table_2"]
 
 
-def _cost(result: Result[Policy]) -> float:
-    return math.nan if result.cost is None else result.cost
-
-
 def _printed_gap(result: Result[Policy]) -> float:
     """Return %Gap (Eq. 11), which divides by the bound."""
-    return 100 * (_cost(result) / result.bound - 1) if result.bound else math.nan
+    return 100 * (cost_or_nan(result) / result.bound - 1) if result.bound else math.nan
 
 
 def items(case: Instance) -> pd.DataFrame:
     """Return the items, with each one's demand over the season."""
-    frame = case.to_frame().dropna(axis="columns", how="all")
-    frame.insert(1, "season_demand", case.demand.sum(axis=1))
-    return frame.rename(columns=lambda name: name.replace("_", " ").capitalize())
+    table = items_table(case)
+    table.insert(1, "Season demand", case.demand.sum(axis=1))
+    return table
 
 
 def orders(case: Instance, result: Result[Policy]) -> pd.DataFrame:
@@ -52,7 +50,7 @@ def orders(case: Instance, result: Result[Policy]) -> pd.DataFrame:
 def milp_runs(results: Mapping[str, Result[Policy]]) -> pd.DataFrame:
     """Return the model's columns of Table 2."""
     rows = [
-        (name, _cost(run), run.bound, _printed_gap(run), run.status)
+        (name, cost_or_nan(run), run.bound, _printed_gap(run), run.status)
         for name, run in results.items()
     ]
     return pd.DataFrame(rows, columns=["Instance", "BSF", "LB", "% Gap", "Status"])
@@ -80,9 +78,9 @@ def against_best(trials: Mapping[str, Trial]) -> pd.DataFrame:
             "Instance": name,
             "Best plan": trial.lowest,
             "Its gap": 1 - (trial.best.bound or 0) / lowest,
-            "Printed MILP": _cost(trial.milp) / lowest - 1,
+            "Printed MILP": cost_or_nan(trial.milp) / lowest - 1,
             "Heuristic, unrepaired": trial.greedy_appraisal.cost / lowest - 1,
-            "Heuristic, repaired": _cost(trial.repaired) / lowest - 1,
+            "Heuristic, repaired": cost_or_nan(trial.repaired) / lowest - 1,
         }
         for name, trial in trials.items()
         for lowest in [trial.lowest or math.nan]

@@ -15,7 +15,9 @@ from invrepro._result import Result
 from invrepro._tables.schema import Count, Positive, Seed
 from invrepro.models import fleet
 from invrepro.models.fleet import Instance, Policy
-from invrepro.papers._common import Effort, against_optimum, published_table
+from invrepro.papers._effort import Effort
+from invrepro.papers._published import published_table
+from invrepro.papers._yardstick import Yardstick, against_optimum
 from invrepro.papers.raad._printed import example
 from invrepro.report import in_parallel
 
@@ -81,7 +83,7 @@ def fleet_sweep(case: Instance, best: int, seconds: float | None) -> dict[int, R
     return {m: fleet.solve(case.with_settings(vehicles=m), time_limit=seconds) for m in sizes}
 
 
-def yardstick(case: Instance) -> tuple[dict[str, tuple[float, float]], float]:
+def yardstick(case: Instance) -> Yardstick:
     """Return the compound algorithm's excess cost and seconds, and the exact method's seconds."""
     return against_optimum(fleet.solve, case, {"Compound algorithm": "compound"}, [0])
 
@@ -89,7 +91,7 @@ def yardstick(case: Instance) -> tuple[dict[str, tuple[float, float]], float]:
 def vehicle_table(*, amended: bool = True, method: str = "compound") -> pd.DataFrame:
     """Recompute Table 4: each vehicle type's best fleet, serving the whole demand."""
     rows = []
-    for capacity in published_table("raad", "table_4")["vehicle_capacity"]:
+    for capacity in published_table("raad", "Table 4")["vehicle_capacity"]:
         case = example(f"Example 4, p = {capacity}", amended=amended)
         rows.append(case.settings.model_dump() | _summary(fleet.solve(case, method)))
     return pd.DataFrame(rows)

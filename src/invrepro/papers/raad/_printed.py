@@ -7,7 +7,8 @@ from invrepro._errors import InputError, unknown_name
 from invrepro._paths import AMENDMENTS
 from invrepro.models import fleet
 from invrepro.models.fleet import Instance
-from invrepro.papers._common import Units, published_table
+from invrepro.papers._inputs import Units
+from invrepro.papers._published import published_table
 
 RATE_AND_TIME = "With r = 0.0769 and t = 1."
 
@@ -30,7 +31,7 @@ def _printed_settings() -> dict[str, dict[str, str]]:
         for row in published_table("raad", "examples").to_dict("records")
     }
     shared = cases.pop("Example 4")
-    for row in published_table("raad", "table_4").iloc[:, :4].to_dict("records"):
+    for row in published_table("raad", "Table 4").iloc[:, :4].to_dict("records"):
         own = {str(name): value for name, value in row.items()}
         cases[f"Example 4, p = {row['vehicle_capacity']}"] = shared | own
     return cases

@@ -11,7 +11,7 @@ from invrepro import ledger
 from invrepro.ledger import Claim
 from invrepro.models import fleet
 from invrepro.models.fleet import Instance, Policy
-from invrepro.papers._common import published_table
+from invrepro.papers._published import published_table
 from invrepro.papers.raad._experiments import QUANTITIES, STUDIES
 from invrepro.papers.raad._printed import RATE_AND_TIME, both
 

@@ -11,7 +11,7 @@ from invrepro._result import Result
 from invrepro.ledger import Claim
 from invrepro.models import fleet
 from invrepro.models.fleet import Policy
-from invrepro.papers._common import published_table
+from invrepro.papers._published import published_table, published_values
 from invrepro.papers.raad import _values, tables
 from invrepro.papers.raad._experiments import QUANTITIES, vehicle_table
 from invrepro.papers.raad._printed import RATE_AND_TIME, both, eq_19, example, stated
@@ -130,7 +130,7 @@ def prose(name: str) -> list[Claim]:
 def fleet_size(costs_by_fleet: pd.DataFrame) -> tuple[list[Claim], list[Claim]]:
     """Judge Figure 2 and Table 3."""
     as_printed, amended = map(_values.compound, both("Table 3"))
-    table = dict(published_table("raad", "table_3").to_numpy().tolist())
+    table = published_values("raad", "Table 3")
     case = example("Table 3", amended=False)
     sizes = costs_by_fleet["vehicles"].to_numpy()
     costs = np.array([fleet.compound_trace(case, int(size)).cost for size in sizes])
@@ -157,7 +157,7 @@ def fleet_size(costs_by_fleet: pd.DataFrame) -> tuple[list[Claim], list[Claim]]:
 
 def vehicles() -> list[Claim]:
     """Judge Table 4."""
-    printed, claims = published_table("raad", "table_4"), []
+    printed, claims = published_table("raad", "Table 4"), []
     as_printed, amended = (vehicle_table(amended=a).to_dict("records") for a in (False, True))
     for theirs, plain, ours in zip(printed.to_dict("records"), as_printed, amended, strict=True):
         note = f"With r = 0.0769, c = {ours['trip_cost']:g} and f = {ours['hire_cost']:g}."

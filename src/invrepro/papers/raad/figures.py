@@ -13,7 +13,15 @@ from invrepro.models import fleet
 from invrepro.models.fleet import Instance, Policy
 from invrepro.papers.raad._experiments import QUANTITIES, STUDIES
 from invrepro.papers.raad._printed import units_of
-from invrepro.report._plots import GREY, MARKERS, cost_bars, panels, plain_numbers
+from invrepro.report._plots import (
+    GREY,
+    MARKERS,
+    cost_bars,
+    legend_below,
+    legend_beside,
+    panels,
+    plain_numbers,
+)
 
 __all__ = ["cost_by_fleet", "one_fleet", "sensitivity", "stock"]
 
@@ -64,10 +72,10 @@ def cost_by_fleet(case: Instance, costs: pd.DataFrame) -> Figure:
         axes.scatter(*costs[["vehicles", "cost"]].iloc[best], color="black", zorder=3, label="Best")
         axes.set(xlabel="Fleet m (vehicles)", ylabel=f"TCU ({units_of(case).rate})")
         axes.xaxis.set_major_locator(MaxNLocator(6, integer=True))
-        axes.yaxis.set_major_formatter(plain_numbers())
+        plain_numbers(axes.yaxis)
     whole.set_title("(a) Every fleet")
     near.set_title("(b) Near the best")
-    figure.legend(*whole.get_legend_handles_labels(), loc="outside lower center", ncols=3)
+    legend_below(figure)
     return figure
 
 
@@ -94,8 +102,8 @@ def sensitivity(case: Instance, exhibit: str, studies: Mapping[str, pd.DataFrame
             axes.plot(rows["value"], rows[quantity], marker=marker, label=f"Fleet {kind}")
         axes.set(title=QUANTITIES[quantity], ylabel=unit)
         axes.yaxis.set_major_locator(MaxNLocator(4, integer=True, min_n_ticks=1))
-        axes.yaxis.set_major_formatter(plain_numbers())
+        plain_numbers(axes.yaxis)
     figure.supxlabel(f"{study.label.capitalize()} ({input_unit})", fontsize="medium")
     if len(studies[exhibit]):
-        figure.legend(*grid[0].get_legend_handles_labels(), loc="outside right upper")
+        legend_beside(figure)
     return figure

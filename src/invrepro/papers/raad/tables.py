@@ -9,7 +9,7 @@ import pandas as pd
 from invrepro import ledger
 from invrepro.models import fleet
 from invrepro.models.fleet import Instance, Policy
-from invrepro.papers._common import published_table
+from invrepro.papers._published import published_table
 from invrepro.papers.raad import _values
 from invrepro.papers.raad._experiments import knapsack, vehicle_table
 from invrepro.papers.raad._printed import example, stated
@@ -58,7 +58,7 @@ def costings(cases: Mapping[str, Instance]) -> pd.DataFrame:
 
 def trace(exhibit: str, case: Instance) -> tuple[pd.DataFrame, pd.DataFrame]:
     """Return Table 1 or 2, computed for a case and as printed."""
-    printed = published_table("raad", exhibit.lower().replace(" ", "_"))
+    printed = published_table("raad", exhibit)
     vehicles = case.settings.vehicles or fleet.smallest_fleet(case)
     # Another interest rate can move the stop, so the rows are lined up with the printed ones.
     computed = steps(fleet.compound_trace(case, vehicles)).reindex(printed.index)
@@ -82,13 +82,13 @@ def rate_scan(rates: Sequence[float]) -> pd.DataFrame:
 def table_3(case: Instance) -> pd.DataFrame:
     """Return the quantities of Table 3 for any case, with the orders summed."""
     values = _values.compound(case)
-    labels = [q for q in published_table("raad", "table_3")["quantity"] if "Order y" not in q]
+    labels = [q for q in published_table("raad", "Table 3")["quantity"] if "Order y" not in q]
     return pd.DataFrame({"Quantity": labels, "Value": [values[label] for label in labels]})
 
 
 def table_4(computed: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame]:
     """Return Table 4, from `vehicle_table` and as printed."""
-    printed = published_table("raad", "table_4").rename(columns=_VEHICLE_COLUMNS)
+    printed = published_table("raad", "Table 4").rename(columns=_VEHICLE_COLUMNS)
     ours = computed[list(_VEHICLE_COLUMNS)].rename(columns=_VEHICLE_COLUMNS)
     ours = ours.astype(dict.fromkeys(ours.columns[:-1], int))
     return ours, printed.iloc[:, 2:]
@@ -96,7 +96,7 @@ def table_4(computed: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame]:
 
 def knapsacks() -> pd.DataFrame:
     """Solve the knapsack with the printed costs, and with ours from either set of inputs."""
-    table, text = published_table("raad", "table_4"), stated("Example 4")
+    table, text = published_table("raad", "Table 4"), stated("Example 4")
     capacities, required = table["vehicle_capacity"].astype(int).tolist(), text["Capacity required"]
     sources = {
         "Eq. 21 as printed": [text["Cost of type 1 in Eq. 21"], *table["cost"][1:]],

@@ -9,7 +9,7 @@ from invrepro._arrays import Floats
 from invrepro.models import cost_space
 from invrepro.models.cost_space import Policy, raw_material, wip
 from invrepro.models.cost_space._instance import Instance
-from invrepro.papers._common import published_table
+from invrepro.papers._published import published_table
 
 # Uniform ranges. Where Appendix C has a usable column, they follow it.
 _RANGES = {
@@ -74,7 +74,7 @@ def _cheapest_lots(case: Instance) -> Floats:
 
 def printed_rows(target: str) -> pd.DataFrame:
     """Return Table C1 for `Shortage`, or Table C2 for `Scrap`, as numbers."""
-    return published_table("sarwar", f"table_{TARGETS[target][0]}").astype(float)
+    return published_table("sarwar", f"Table {TARGETS[target][0]}").astype(float)
 
 
 def draw_rows(target: str, count: int, seed: int) -> pd.DataFrame:

@@ -4,7 +4,7 @@ from itertools import product
 
 import pandas as pd
 
-from invrepro.papers._common import published_table
+from invrepro.papers._published import published_table
 
 MODEL_NAMES = {"raw-material": "Raw material", "wip": "WIP"}
 METHODS = ("MOPSO", "MOBA")
@@ -22,7 +22,7 @@ def exhibit(first: str, model: str) -> str:
 
 def table(name: str) -> pd.DataFrame:
     """Return a printed table, such as `Table 6`, as text."""
-    return published_table("sarwar", name.lower().replace(" ", "_"))
+    return published_table("sarwar", name)
 
 
 def first_run(model: str, method: str) -> dict[str, str]:

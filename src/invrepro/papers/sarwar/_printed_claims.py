@@ -7,7 +7,7 @@ import pandas as pd
 from invrepro import ledger
 from invrepro.analysis import taguchi
 from invrepro.ledger import Claim
-from invrepro.papers._common import published_table
+from invrepro.papers._published import published_table
 from invrepro.papers.sarwar import _printed, tables
 from invrepro.papers.sarwar._generate import TARGETS, printed_rows
 from invrepro.papers.sarwar._printed import METHODS, MODEL_NAMES, exhibit

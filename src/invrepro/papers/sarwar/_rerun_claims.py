@@ -8,6 +8,7 @@ from invrepro import ledger
 from invrepro._arrays import Floats
 from invrepro.analysis import svr
 from invrepro.ledger import Claim
+from invrepro.papers._yardstick import DEPENDS_ON_SPEED
 from invrepro.papers.sarwar import _printed, tables
 from invrepro.papers.sarwar._generate import TARGETS
 from invrepro.papers.sarwar._learning import median_scores
@@ -67,7 +68,7 @@ def conclusions(model: str, metrics: pd.DataFrame) -> list[Claim]:
             winner,
             ours[metric],
             holds=ours[metric] == winner,
-            note="This depends on the machine." if metric == "Time" else "The problems are ours.",
+            note=DEPENDS_ON_SPEED if metric == "Time" else "The problems are ours.",
         )
         for metric, winner in stated_winners(model).items()
     ]

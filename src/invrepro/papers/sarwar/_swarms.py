@@ -16,7 +16,8 @@ from invrepro._tables.schema import Count
 from invrepro.analysis import pareto, taguchi
 from invrepro.models import cost_space
 from invrepro.models.cost_space._instance import Instance
-from invrepro.papers._common import Effort, against_optimum
+from invrepro.papers._effort import Effort
+from invrepro.papers._yardstick import Yardstick, against_optimum
 from invrepro.papers.sarwar import _printed
 from invrepro.papers.sarwar._generate import draw_case
 from invrepro.papers.sarwar._printed import METHODS, MODEL_NAMES, Settings
@@ -69,7 +70,7 @@ def within_reach(case: Instance) -> Instance:
     return replace(free, items=free.items[:_MOST_ITEMS])
 
 
-def yardstick(case: Instance, budget: Budget) -> tuple[dict[str, tuple[float, float]], float]:
+def yardstick(case: Instance, budget: Budget) -> Yardstick:
     """Return the swarms' mean excess cost and seconds, and the exact method's seconds."""
     seeds = range(budget.seed, budget.seed + budget.replicates)
     return against_optimum(cost_space.solve, case, {name: name.lower() for name in METHODS}, seeds)

@@ -13,7 +13,15 @@ from invrepro.models.cost_space._instance import Instance, Policy
 from invrepro.papers.sarwar import _printed
 from invrepro.papers.sarwar._printed import METHODS, METRICS
 from invrepro.papers.sarwar._swarms import reference_front
-from invrepro.report._plots import BLUE, GREY, VERMILION, panels, plain_numbers
+from invrepro.report._plots import (
+    BLUE,
+    GREY,
+    VERMILION,
+    legend_below,
+    legend_beside,
+    panels,
+    plain_numbers,
+)
 
 __all__ = [
     "boxes",
@@ -39,9 +47,8 @@ def fronts(case: Instance, found: Mapping[str, Floats]) -> Figure:
         colour, marker = _LOOKS[method]
         axes.scatter(front[:, 1], front[:, 0], color=colour, marker=marker, label=method, zorder=3)
     axes.set(xlabel="Space Z2 (units of space)", ylabel="Cost Z1 (money per year)")
-    axes.xaxis.set_major_formatter(plain_numbers())
-    axes.yaxis.set_major_formatter(plain_numbers())
-    figure.legend(loc="outside right upper")
+    plain_numbers(axes.xaxis, axes.yaxis)
+    legend_beside(figure)
     return figure
 
 
@@ -57,8 +64,7 @@ def one_weight(case: Instance, front: pd.DataFrame, result: Result[Policy]) -> F
     lots.barh([row["item"] for row in rows], [row["quantity"] for row in rows], color=BLUE)
     lots.set_xlabel("Lot (units)")
     curve.locator_params("x", nbins=4)
-    for axis in (curve.xaxis, curve.yaxis, lots.xaxis):
-        axis.set_major_formatter(plain_numbers())
+    plain_numbers(curve.xaxis, curve.yaxis, lots.xaxis)
     return figure
 
 
@@ -80,7 +86,7 @@ def main_effects(model: str) -> Figure:
                 axes.tick_params(labelleft=False)
         row[0].set_ylabel("S/N ratio (dB)")
         row[0].autoscale()
-    figure.legend(*grid[0].get_legend_handles_labels(), loc="outside lower center", ncols=2)
+    legend_below(figure)
     return figure
 
 
@@ -91,7 +97,7 @@ def boxes(metrics: pd.DataFrame) -> Figure:
         samples = [metrics[metric][metrics["method"] == method] for method in METHODS]
         axes.boxplot(samples, tick_labels=METHODS, widths=0.5, medianprops={"color": VERMILION})
         axes.set(title=metric, ylabel=_UNITS.get(metric, "objective units"))
-        axes.yaxis.set_major_formatter(plain_numbers())
+        plain_numbers(axes.yaxis)
     return figure
 
 
@@ -104,8 +110,8 @@ def by_problem(metrics: pd.DataFrame) -> Figure:
             axes.plot(rows["problem"], rows[metric], marker=marker, label=method)
         axes.set(title=metric, xlabel="Test problem", ylabel=_UNITS.get(metric, "objective units"))
         axes.set_xticks([1, 4, 7, 10])
-        axes.yaxis.set_major_formatter(plain_numbers())
-    figure.legend(*grid[0].get_legend_handles_labels(), loc="outside lower center", ncols=2)
+        plain_numbers(axes.yaxis)
+    legend_below(figure)
     return figure
 
 
@@ -116,7 +122,7 @@ def by_record(predictions: pd.DataFrame, label: str) -> Figure:
     axes.scatter(rows.index + 1, rows["actual"], color=BLUE, label="True")
     axes.scatter(rows.index + 1, rows["Quadratic"], color=VERMILION, marker="x", label="Predicted")
     axes.set(xlabel="Record number", ylabel=label)
-    figure.legend(loc="outside right upper")
+    legend_beside(figure)
     return figure
 
 
@@ -138,5 +144,5 @@ def forecast(series: Floats, forecasts: pd.DataFrame) -> Figure:
     axes.plot(series, label="Demand", linewidth=1)
     axes.plot(forecasts["Linear"], label="Forecast", linewidth=1)
     axes.set(xlabel="Week", ylabel="Demand (units per week)")
-    figure.legend(loc="outside right upper")
+    legend_beside(figure)
     return figure

@@ -8,6 +8,7 @@ import pandas as pd
 from invrepro._arrays import Floats
 from invrepro.analysis import comparison, pareto, taguchi
 from invrepro.models.cost_space._instance import Instance
+from invrepro.papers._inputs import items_table
 from invrepro.papers.sarwar import _printed
 from invrepro.papers.sarwar._learning import median_scores
 from invrepro.papers.sarwar._printed import LARGER_IS_BETTER, METHODS, MODEL_NAMES
@@ -30,8 +31,7 @@ SIGNIFICANCE = 0.05
 
 def items(case: Instance) -> pd.DataFrame:
     """Return a case's items."""
-    table = case.to_frame().dropna(axis=1, how="all")
-    return table.rename(columns=lambda name: name.replace("_", " ").capitalize())
+    return items_table(case)
 
 
 def levels(model: str) -> pd.DataFrame:

@@ -1,7 +1,7 @@
 """The chapter's experiments: the methods against the optimum, and the sensitivity studies."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from itertools import product
 from statistics import fmean
 from typing import Annotated, Any
@@ -19,7 +19,9 @@ from invrepro.models import common_cycle
 from invrepro.models.common_cycle import Instance, Policy
 from invrepro.models.common_cycle._heuristics import SEARCHES, policy_at
 from invrepro.models.common_cycle._simulate import Cycles
-from invrepro.papers._common import Effort, published_table, timed
+from invrepro.papers._effort import Effort
+from invrepro.papers._published import published_values
+from invrepro.papers._yardstick import Yardstick, timed
 from invrepro.report import in_parallel
 from invrepro.search._run import Agents, Iterations
 
@@ -58,7 +60,7 @@ class Budget(Effort):
     @property
     def as_printed(self) -> bool:
         """Whether the population and the iterations are those of Table 2."""
-        printed = published_table("utama", "table_2").set_index("setting")["value"]
+        printed = published_values("utama", "Table 2")
         names = ["Number of population (search agent)", "Maximum iterations"]
         return [self.agents, self.iterations] == [int(printed[name]) for name in names]
 
@@ -98,7 +100,7 @@ class Race:
     evaluations: Floats
     final_gaps: dict[str, Floats]
     gap_histories: dict[str, Floats]
-    seconds: dict[str, float] = field(default_factory=dict)  # the mean of a run
+    seconds: dict[str, float]  # the mean of a run
 
 
 def race(case: Instance, *, agents: int, iterations: int, seeds: Iterable[int]) -> Race:
@@ -134,7 +136,7 @@ def _enter(
     return avoidable_gap(case, appraisal.cost, optimum), history, seconds
 
 
-def yardstick(case: Instance, run: Race) -> tuple[dict[str, tuple[float, float]], float]:
+def yardstick(case: Instance, run: Race) -> Yardstick:
     """Return each search's mean gap and seconds, and the exact method's seconds."""
     means = {METHOD_NAMES[m]: (gaps.mean(), run.seconds[m]) for m, gaps in run.final_gaps.items()}
     return means, timed(common_cycle.solve, case)[1]

@@ -7,7 +7,8 @@ import pandas as pd
 
 from invrepro.models import common_cycle
 from invrepro.models.common_cycle import Instance, Policy
-from invrepro.papers._common import Units, published_table
+from invrepro.papers._inputs import Units
+from invrepro.papers._published import published_values, value_of
 
 
 def units_of(case: Instance) -> Units:
@@ -15,22 +16,16 @@ def units_of(case: Instance) -> Units:
     return Units("Rp", "month", "boxes") if case.items == common_cycle.load().items else Units()
 
 
-def table_3() -> dict[str, str]:
-    """Return Table 3, as printed."""
-    table = published_table("utama", "table_3")
-    return dict(zip(table["quantity"], table["value"], strict=True))
-
-
 def printed_policy() -> Policy:
     """Return the cycle and the safety factors of Table 3."""
-    printed = table_3()
+    printed = published_values("utama", "Table 3")
     factors = tuple(float(value) for name, value in printed.items() if name.startswith("k"))
     return Policy(float(printed["T"]), factors)
 
 
 def printed_cost() -> float:
     """Return the ETC of Table 3."""
-    return float(table_3()["ETC"].replace(",", ""))
+    return value_of(published_values("utama", "Table 3")["ETC"])
 
 
 def other_readings(case: Instance) -> pd.DataFrame:

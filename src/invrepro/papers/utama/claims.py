@@ -10,8 +10,8 @@ from invrepro._result import Result
 from invrepro.ledger import Claim
 from invrepro.models import common_cycle
 from invrepro.models.common_cycle import Instance, Policy
-from invrepro.papers._common import published_table
-from invrepro.papers.utama._printed import other_readings, printed_policy, table_3
+from invrepro.papers._published import published_table, published_values
+from invrepro.papers.utama._printed import other_readings, printed_policy
 
 __all__ = ["comparison", "inputs", "optimum", "trends"]
 
@@ -28,7 +28,7 @@ _INPUTS = {"fuel_price": "the fuel price", "demand_sd": "σ", "vehicle_capacity"
 
 def inputs(case: Instance) -> list[Claim]:
     """Account for Figure 1 and Tables 1–2."""
-    settings = published_table("utama", "table_2").set_index("setting")["value"]
+    settings = published_values("utama", "Table 2")
     dimensions = common_cycle.search_problem(case).lower.size
     return [
         ledger.shown("Figure 1", "The order cycle", "Redrawn from the caption and Section 2.1."),
@@ -40,7 +40,7 @@ def inputs(case: Instance) -> list[Claim]:
 
 def optimum(case: Instance, best: Result[Policy]) -> list[Claim]:
     """Hold Table 3 against the proven optimum, and against the cost of its own policy."""
-    printed, plan = table_3(), best.to_frame()
+    printed, plan = published_values("utama", "Table 3"), best.to_frame()
     own = common_cycle.check(case, printed_policy())
     cost = cast(float, best.cost)
     unexplained = other_readings(case)["Unexplained"].min()
@@ -83,7 +83,7 @@ def comparison(results: Mapping[str, Result[Policy]]) -> list[Claim]:
     rivals = [cost[method] for method in ("ga", "pso", "wcwoa")]
     spread = max(abs(other / aquila - 1) for other in [*rivals, cost["exact"]])
     saving = 100 * (1 - aquila / cost["heuristic"])
-    printed_saving = published_table("utama", "text")["value"].item()
+    printed_saving = published_values("utama", "text")["saving_over_heuristic_percent"]
     ours = "Aquila is the better of its two versions; the other methods' settings are ours."
     return [
         ledger.statement(

@@ -15,7 +15,15 @@ from invrepro.models.common_cycle._cost import AvoidableCost
 from invrepro.papers.utama import tables
 from invrepro.papers.utama._experiments import METHOD_NAMES, SOLVED, Race
 from invrepro.papers.utama._printed import units_of
-from invrepro.report._plots import BLUE, COLOURS, GREY, VERMILION, panels, plain_numbers
+from invrepro.report._plots import (
+    BLUE,
+    COLOURS,
+    GREY,
+    VERMILION,
+    legend_beside,
+    panels,
+    plain_numbers,
+)
 
 __all__ = ["comparison", "convergence", "cost_curve", "order_cycle", "sensitivity"]
 
@@ -67,8 +75,8 @@ def cost_curve(case: Instance, marked: Mapping[str, Policy]) -> Figure:
         )
     axes.set(xlabel=f"Cycle T ({units.period}s)", ylabel=f"Avoidable cost ({units.rate})")
     axes.set_ylim(bottom=0)
-    axes.yaxis.set_major_formatter(plain_numbers())
-    figure.legend(loc="outside right upper")
+    plain_numbers(axes.yaxis)
+    legend_beside(figure)
     return figure
 
 
@@ -82,7 +90,7 @@ def comparison(case: Instance, results: Mapping[str, Result[Policy]]) -> Figure:
         axes.set_xlim(0, 1.55 * max(table[column].max(), 1e-7 * cast(float, results["exact"].cost)))
         axes.set_xlabel(units.rate)
         axes.locator_params(axis="x", nbins=2)
-        axes.xaxis.set_major_formatter(plain_numbers())
+        plain_numbers(axes.xaxis)
         axes.invert_yaxis()
         axes.grid(axis="y", visible=False)
     whole.set_title("(a) ETC")
@@ -99,10 +107,10 @@ def convergence(race: Race) -> Figure:
         axes.plot(race.evaluations, median, label=METHOD_NAMES[method])
         axes.fill_between(race.evaluations, best, worst, color=colour, alpha=0.12, linewidth=0)
     axes.set(xscale="log", yscale="log", xlabel="Evaluations", ylabel="Gap (% of avoidable cost)")
-    axes.xaxis.set_major_formatter(plain_numbers())
+    plain_numbers(axes.xaxis)
     axes.yaxis.set_major_formatter(FuncFormatter(lambda gap, _: f"{100 * gap:,g}%"))
     axes.minorticks_off()
-    figure.legend(loc="outside right upper")
+    legend_beside(figure)
     return figure
 
 
@@ -121,7 +129,7 @@ def sensitivity(case: Instance, study: pd.DataFrame, changed: str) -> Figure:
         axes.plot(study["change"], study[column], marker="o")
         axes.set(title=title, xlabel=f"Change in {changed}", ylabel=unit)
         axes.xaxis.set_major_formatter(PercentFormatter(1, decimals=0))
-        axes.yaxis.set_major_formatter(plain_numbers())
+        plain_numbers(axes.yaxis)
         axes.locator_params(nbins=4)
     factor.set_ylim(0, 1.15 * max(case.settings.max_safety_factor, 1))
     return figure

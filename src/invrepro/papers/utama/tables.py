@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from invrepro._result import Appraisal, Result
+from invrepro._words import heading
 from invrepro.models import common_cycle
 from invrepro.models.common_cycle import Instance, Policy, Simulation
 from invrepro.papers.utama._experiments import METHOD_NAMES, SOLVED, Budget, Race, avoidable_gap
@@ -79,8 +80,7 @@ def simulation(simulated: Simulation) -> pd.DataFrame:
 
 
 def _by_part(table: pd.DataFrame) -> pd.DataFrame:
-    table = table.rename(index=lambda part: part.replace("_", " ").capitalize())
-    return table.rename_axis("Part").reset_index()
+    return table.rename(index=heading).rename_axis("Part").reset_index()
 
 
 def methods(case: Instance, results: Mapping[str, Result[Policy]]) -> pd.DataFrame:

@@ -1,6 +1,5 @@
 """The chapter's experiments."""
 
-import math
 from itertools import product
 from typing import Annotated, Any
 
@@ -11,7 +10,8 @@ from invrepro._result import Result
 from invrepro._tables.schema import Count, Positive, Seed
 from invrepro.models import routing
 from invrepro.models.routing import Instance, Policy
-from invrepro.papers._common import Effort, against_optimum
+from invrepro.papers._effort import Effort
+from invrepro.papers._yardstick import Yardstick, against_optimum, cost_or_nan
 from invrepro.papers.widyadana._generate import draw_case
 from invrepro.papers.widyadana._statistics import CHANGES, INPUTS
 from invrepro.report import in_parallel
@@ -52,8 +52,7 @@ def _solve(case: Instance, method: str, seed: int, budget: Budget) -> Result[Pol
 
 
 def _cost(case: Instance, method: str, seed: int, budget: Budget) -> float:
-    cost = _solve(case, method, seed, budget).cost
-    return math.nan if cost is None else cost
+    return cost_or_nan(_solve(case, method, seed, budget))
 
 
 def decay_sweep(case: Instance, budget: Budget) -> dict[float, Result[Policy]]:
@@ -63,7 +62,7 @@ def decay_sweep(case: Instance, budget: Budget) -> dict[float, Result[Policy]]:
     return dict(zip(rates, in_parallel(_solve, calls, "Decay rates"), strict=True))
 
 
-def yardstick(case: Instance, budget: Budget) -> tuple[dict[str, tuple[float, float]], float]:
+def yardstick(case: Instance, budget: Budget) -> Yardstick:
     """Return each search's mean excess cost and seconds, and the exact method's seconds."""
     methods = {label: method for method, label in METHOD_NAMES.items()}
     seeds = range(budget.seed, budget.seed + budget.trials)

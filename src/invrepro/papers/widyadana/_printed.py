@@ -6,7 +6,7 @@ import pandas as pd
 from invrepro.models import routing
 from invrepro.models.routing._instance import DAY
 from invrepro.models.routing._keys import visiting_order
-from invrepro.papers._common import published_table
+from invrepro.papers._published import published_table
 from invrepro.papers.widyadana._statistics import CHANGES, INPUTS
 
 EXHIBITS = {name: f"Table {number}" for number, name in enumerate(INPUTS, 4)}
@@ -14,7 +14,7 @@ EXHIBITS = {name: f"Table {number}" for number, name in enumerate(INPUTS, 4)}
 
 def table(name: str) -> pd.DataFrame:
     """Return a printed table, such as `Table 2`, as text."""
-    return published_table("widyadana", name.lower().replace(" ", "_"))
+    return published_table("widyadana", name)
 
 
 def decoding() -> pd.DataFrame:

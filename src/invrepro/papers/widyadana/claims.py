@@ -10,7 +10,7 @@ from invrepro.ledger import Claim
 from invrepro.models import routing
 from invrepro.models.routing import Policy
 from invrepro.models.routing._instance import DAY
-from invrepro.papers._common import published_table
+from invrepro.papers._published import published_values
 from invrepro.papers.widyadana._printed import (
     EXHIBITS,
     decoding,
@@ -41,7 +41,7 @@ def plan() -> list[Claim]:
     """Judge Tables 1–3 and the cost that goes with Table 3."""
     decoded, loads, settings = decoding(), printed_loads(), routing.load().settings
     theirs, ours = (" ".join(map(str, decoded[column])) for column in decoded.columns[2:])
-    text = published_table("widyadana", "text").set_index("quantity")["value"]
+    text = published_values("widyadana", "text")
     cost, fixed = float(text["best_cost"]), float(text["fixed_cost_per_hour"])
     visits = (loads["Route"].str.count("-") + 1) / (DAY * loads["Cycle, days"].astype(int))
     least = settings.holding_cost * loads["Load"].sum() / 2 + settings.handling_cost * visits.sum()
@@ -130,11 +130,8 @@ def rerun(swarm: Result[Policy], best: Result[Policy], exact: pd.DataFrame) -> l
     claims, sizes = [ledger.stand_in(*near, holds=gap < 0.01, note=_OURS)], {}
     for name, exhibit in EXHIBITS.items():
         costs = exact["cost"][exact["input"] == name]
-        found, stated, sizes[name] = (
-            ledger.trend(costs),
-            _stated_trend(name),
-            costs.max() - costs.min(),
-        )
+        found, stated = ledger.trend(costs), _stated_trend(name)
+        sizes[name] = costs.max() - costs.min()
         claim = exhibit, f"Optimal cost with {INPUTS[name]}", stated, found
         claims.append(ledger.stand_in(*claim, holds=found == stated, note=_OURS))
     ranking = "Figure 2", "The exact effects, by size", _STATED_RANKING, _ranked(sizes)

@@ -15,7 +15,16 @@ from invrepro._result import Result, Row
 from invrepro.models.routing import Instance, Policy
 from invrepro.models.routing._instance import DAY
 from invrepro.papers.widyadana._statistics import CHANGES, INPUTS
-from invrepro.report._plots import BLUE, COLOURS, DASHES, GREY, MARKERS, cost_bars, panels
+from invrepro.report._plots import (
+    BLUE,
+    COLOURS,
+    DASHES,
+    GREY,
+    MARKERS,
+    cost_bars,
+    legend_below,
+    panels,
+)
 
 __all__ = ["map_and_costs", "route_maps", "schedule", "sensitivity", "stock"]
 
@@ -112,5 +121,5 @@ def sensitivity(studies: Mapping[str, pd.DataFrame]) -> Figure:
         axes.set(title=title, xlabel="Change in the input", ylabel="Cost (money per hour)")
         axes.set_xticks(CHANGES)
         axes.xaxis.set_major_formatter(PercentFormatter(1, decimals=0))
-    figure.legend(*grid[0].get_legend_handles_labels(), loc="outside lower center", ncols=4)
+    legend_below(figure)
     return figure
