@@ -27,7 +27,7 @@ lint: $(READY)
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 
-# Build the book, and accept its verdicts as the new book/verdicts.csv.
+# Build the book, and accept its ledger as the new book/verdicts.csv.
 snapshot: $(READY)
 	$(BIN)/invrepro book --out book/_build --update-snapshot
 

@@ -7,7 +7,7 @@ from typing import Annotated
 import pandas as pd
 import typer
 
-from benchmarks import builds, lot_sizing, scale, searches
+from benchmarks import builds, faults, lot_sizing, scale, searches
 from benchmarks.common import ROOT, Row
 
 RESULTS = ROOT / "book" / "benchmarks.csv"
@@ -21,6 +21,7 @@ GROUPS = {
     "scale": scale.exact_solvers,
     "cold": builds.cold,
     "repeatable": builds.repeatable,
+    "faults": faults.noticed,
 }
 
 

@@ -69,3 +69,13 @@ def test_no_plan_exits_with_3(tmp_path):
     done = invoke("solve", "fleet", "-p", "vehicles", "3", "--json", "--out", tmp_path / "plan.csv")
     assert (done.exit_code, json.loads(done.stdout)["status"]) == (3, "infeasible")
     assert not list(tmp_path.iterdir())
+
+
+def test_a_plan_with_no_orders_is_written_with_its_header(tmp_path):
+    (tmp_path / "items.csv").write_text(
+        "item,batch_size,lead_time,unit_cost,holding_cost,order_cost,opening_stock\nA,5,0,1,1,1,9\n"
+    )
+    (tmp_path / "demand.csv").write_text("item,1,2\nA,4,5\n")
+    assert invoke("solve", "batch", tmp_path, "--out", tmp_path / "plan.csv").exit_code == 0
+    written = (tmp_path / "plan.csv").read_text("utf-8-sig")
+    assert written == "item,order_period,arrival_period,batches,units\n"

@@ -41,6 +41,7 @@ def test_a_decimal_comma_or_a_word_is_not_a_printed_number():
 def test_printed_inputs_are_tried_before_amended_ones(computed, amended, verdict, shown, note):
     claim = ledger.number("Table 1", "Cost", "1.5", computed, amended=amended, note="With t = 1.")
     assert (claim.verdict, claim.computed, claim.note) == (verdict, shown, note)
+    assert claim.value == float(shown)
 
 
 def test_an_unexplained_difference_says_so():

@@ -27,3 +27,11 @@ def test_a_plan_that_the_checker_disputes_is_never_returned(fault):
 
 def test_names_are_escaped_in_a_notebook():
     assert "&lt;b&gt;" in result()._repr_html_()
+
+
+def test_rounding_noise_is_forgiven_only_as_far_as_the_solver_declares():
+    appraisal, options = Appraisal({"space": 0.0}), {"proves": True, "message": "", "noise": 1e-9}
+    settled = certify(None, [], appraisal, solver_cost=5e-10, bound=5e-10, **options)
+    assert (settled.status, settled.bound) == ("optimal", 0)
+    with pytest.raises(RuntimeError, match="priced"):
+        certify(None, [], appraisal, solver_cost=2e-9, bound=0, **options)

@@ -83,7 +83,7 @@ def _plain_errors() -> Iterator[None]:
 def book(
     out: Annotated[Path, typer.Option(help="The book goes in OUT/html.")] = Path("invrepro-book"),
     update_snapshot: Annotated[
-        bool, typer.Option("--update-snapshot", help="Accept changed verdicts (for maintainers).")
+        bool, typer.Option("--update-snapshot", help="Accept a changed ledger (for maintainers).")
     ] = False,
     pdf: Annotated[bool, typer.Option("--pdf", help="Also print it to a PDF in OUT.")] = False,
 ) -> None:

@@ -57,6 +57,7 @@ class Result(Generic[PolicyT]):
     plan: list[Row] = field(default_factory=list)
     message: str = ""
     policy: PolicyT | None = None
+    _columns: tuple[str, ...] | None = field(default=None, compare=False, repr=False)
 
     @property
     def gap(self) -> float | None:
@@ -74,7 +75,7 @@ class Result(Generic[PolicyT]):
         """Return the plan as a table."""
         import pandas as pd  # here, so that `invrepro --help` need not load it
 
-        return pd.DataFrame(self.plan)
+        return pd.DataFrame(self.plan, columns=None if self.plan else self._columns)
 
     def _summary(self) -> str:
         lines = [("Status", str(self.status))]

@@ -1,8 +1,9 @@
 """Claims and their verdicts. A verdict is always computed, by one of the functions here."""
 
+import math
 import re
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from decimal import Decimal
 from itertools import pairwise
 from typing import Literal, get_args
@@ -19,7 +20,11 @@ _NO_CHANGE = 1e-9  # a relative step this small is rounding error
 
 @dataclass(frozen=True)
 class Claim:
-    """A row of the ledger, less the name of its paper."""
+    """A row of the ledger, less the name of its paper.
+
+    `value` is a number behind the row that should be the same on any machine, if there is one. The
+    build holds it against its snapshot, and so notices a changed model even if no verdict moves.
+    """
 
     exhibit: str
     claim: str
@@ -27,6 +32,7 @@ class Claim:
     computed: str
     verdict: Verdict
     note: str = ""
+    value: float | None = field(default=None, kw_only=True, compare=False, repr=False)
 
 
 def _parse(printed: str) -> tuple[Decimal, int]:
@@ -66,7 +72,7 @@ def number(
     def spell(value: float) -> str:
         return f"{value:,}" if isinstance(value, int) else f"{value:,.{decimals}f}"
 
-    return statement(
+    row = statement(
         exhibit,
         claim,
         printed,
@@ -75,6 +81,8 @@ def number(
         amended=None if amended is None else (spell(amended), agrees(printed, amended)),
         note=note,
     )
+    judged = computed if amended is None or row.verdict == "reproduced" else amended
+    return replace(row, value=float(judged) if math.isfinite(judged) else None)
 
 
 def statement(
@@ -99,11 +107,21 @@ def statement(
 
 
 def stand_in(
-    exhibit: str, claim: str, printed: str, computed: str, *, holds: bool, note: str
+    exhibit: str,
+    claim: str,
+    printed: str,
+    computed: str,
+    *,
+    holds: bool,
+    note: str,
+    value: float | None = None,
 ) -> Claim:
-    """Record a finding whose inputs are unpublished, and whether it holds on ours."""
+    """Record a finding whose inputs are unpublished, and whether it holds on ours.
+
+    `value` suits a proven optimum. A search's result can differ between machines.
+    """
     outcome = "Holds here." if holds else "Does not hold here."
-    return Claim(exhibit, claim, printed, computed, "stand-in", f"{outcome} {note}")
+    return Claim(exhibit, claim, printed, computed, "stand-in", f"{outcome} {note}", value=value)
 
 
 def shown(exhibit: str, claim: str, note: str = "") -> Claim:

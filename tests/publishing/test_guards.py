@@ -15,8 +15,8 @@ from invrepro.report._parameters import refuse_unknown
 
 KERNEL = {"kernelspec": {"name": "python3", "display_name": "Python 3", "language": "python"}}
 LEDGER = pd.DataFrame(
-    [["utama", "Table 3", "T", "differs"], ["utama", "Table 3", "k", "reproduced"]],
-    columns=["paper", "exhibit", "claim", "verdict"],
+    [["utama", "Table 3", "T", "differs", 1 / 3], ["utama", "Table 3", "k", "reproduced", None]],
+    columns=["paper", "exhibit", "claim", "verdict", "value"],
 )
 
 
@@ -44,13 +44,19 @@ def test_a_warning_fails_a_strict_render(tmp_path):
         (LEDGER.assign(verdict="differs"), "k: was reproduced, now differs"),
         (LEDGER.head(1), "k: was reproduced, now absent"),
         (LEDGER.assign(claim=["T", "Q"]), "Q: was absent, now reproduced"),
+        (LEDGER.assign(value=0.33334), "T: was 0.33333333, now 0.33334"),
     ],
 )
-def test_a_changed_verdict_fails(tmp_path, ledger, message):
+def test_a_changed_ledger_fails(tmp_path, ledger, message):
     verdicts.write_snapshot(LEDGER, tmp_path / "verdicts.csv")
     verdicts.require_snapshot(LEDGER, tmp_path / "verdicts.csv")
     with pytest.raises(BuildError, match=message):
         verdicts.require_snapshot(ledger, tmp_path / "verdicts.csv")
+
+
+@pytest.mark.parametrize("value", [(1 + 1e-6) / 3, float("nan")])
+def test_another_proof_of_the_same_optimum_or_none_is_no_change(value):
+    assert verdicts.changes(LEDGER, LEDGER.assign(value=value)) == []
 
 
 def test_a_missing_exhibit_fails():

@@ -61,3 +61,12 @@ def test_a_users_file_in_the_place_of_a_folder(tmp_path):
     with pytest.raises(InputError, match="tables was not written"):
         build(tmp_path, {"index.html": "new", "tables/plan.csv": "new"})
     assert [path.name for path in tmp_path.iterdir()] == ["tables"]
+
+
+@pytest.mark.parametrize("damaged", ["{", "7", "[1]"])
+def test_a_damaged_manifest_protects_every_file(tmp_path, damaged):
+    build(tmp_path, {"index.html": "old"})
+    (tmp_path / ".invrepro-files.json").write_text(damaged)
+    with pytest.raises(InputError, match="was not written by invrepro"):
+        build(tmp_path, {"index.html": "new"})
+    assert contents(tmp_path) == {"index.html": "old"}

@@ -32,6 +32,7 @@ def arguments(function):
         + each.name
         + ("" if each.default is each.empty else spelt(each.default))
         for position, each in enumerate(inspect.signature(function).parameters.values())
+        if not each.name.startswith("_")
     ]
 
 

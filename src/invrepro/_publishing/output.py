@@ -40,8 +40,8 @@ def _digest(path: Path) -> str:
 def _ours(destination: Path) -> set[str]:
     """Return the files that an earlier build wrote and that are still as it left them."""
     try:
-        manifest = json.loads((destination / MANIFEST).read_text(encoding="utf-8"))
-    except (OSError, ValueError):
+        manifest = dict(json.loads((destination / MANIFEST).read_text(encoding="utf-8")))
+    except (OSError, TypeError, ValueError):
         return set()
     inside = destination.resolve()
     return {

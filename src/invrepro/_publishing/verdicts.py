@@ -9,15 +9,19 @@ from nbformat import NotebookNode
 from invrepro._catalogue import Paper
 from invrepro._errors import BuildError
 from invrepro._publishing.execute import shown_in
+from invrepro._result import OPTIMALITY_GAP, ROUNDING
 from invrepro._tables.writer import write_table
 
 _KEY = ["paper", "exhibit", "claim"]
+_SAME_VALUE = 2 * OPTIMALITY_GAP  # two proven optima may be one gap apart
 
 
 def ledger_of(notebook: NotebookNode) -> pd.DataFrame:
     """Return the ledger that an executed notebook showed. It is empty if nothing was compared."""
     rows = [row for metadata, _ in shown_in(notebook) for row in metadata.get("ledger", [])]
-    return pd.DataFrame(rows, columns=[*_KEY, "printed", "computed", "verdict", "note"])
+    return pd.DataFrame(
+        rows, columns=[*_KEY, "printed", "computed", "verdict", "note", "value"]
+    ).astype({"value": float})
 
 
 def require_every_exhibit(paper: Paper, notebook: NotebookNode) -> None:
@@ -36,25 +40,37 @@ def require_every_exhibit(paper: Paper, notebook: NotebookNode) -> None:
 
 
 def write_snapshot(ledger: pd.DataFrame, path: Path) -> None:
-    """Save the verdicts alone: computed values may differ in the last digit between machines."""
-    ledger[[*_KEY, "verdict"]].to_csv(path, index=False, lineterminator="\n")
+    """Save the verdicts, and the values that should be the same on any machine."""
+    kept = ledger[[*_KEY, "verdict", "value"]]
+    kept.to_csv(path, index=False, float_format="%.8g", lineterminator="\n")
+
+
+def changes(before: pd.DataFrame, after: pd.DataFrame) -> list[str]:
+    """Describe each claim that has come, gone, or changed its verdict or its value.
+
+    A value that either side lacks is passed over, since a slow machine may not finish a proof.
+    """
+    both = before.merge(after, on=_KEY, how="outer", suffixes=("_before", ""))
+    found = []
+    for row in both.fillna({"verdict_before": "absent", "verdict": "absent"}).to_dict("records"):
+        place, old, new = ", ".join(row[name] for name in _KEY), row["value_before"], row["value"]
+        if row["verdict_before"] != row["verdict"]:
+            found.append(f"{place}: was {row['verdict_before']}, now {row['verdict']}")
+        elif abs(new - old) > _SAME_VALUE * abs(old) + ROUNDING:
+            found.append(f"{place}: was {old:.8g}, now {new:.8g}")
+    return found
 
 
 def require_snapshot(ledger: pd.DataFrame, path: Path) -> None:
-    """Fail if any claim has come, gone or changed its verdict."""
-    saved = pd.read_csv(path, dtype=str, keep_default_na=False)
-    both = saved.merge(ledger, on=_KEY, how="outer", suffixes=("_saved", "")).fillna("absent")
-    changes = [
-        f"  {row.paper}, {row.exhibit}, {row.claim}: was {row.verdict_saved}, now {row.verdict}"
-        for row in both[both["verdict_saved"] != both["verdict"]].itertuples()
-    ]
-    if changes:
-        advice = "If the new verdicts are right, run `make snapshot` and commit the file."
-        raise BuildError("\n".join([f"The verdicts differ from {path.name}:", *changes, advice]))
+    """Fail if the ledger differs from the snapshot."""
+    if found := changes(pd.read_csv(path), ledger):
+        advice = "If the new ledger is right, run `make snapshot` and commit the file."
+        raise BuildError("\n".join([f"The ledger differs from {path.name}:", *found, advice]))
 
 
 def write_ledger(ledger: pd.DataFrame, folder: Path) -> None:
     """Write ledger.json and ledger.csv."""
+    ledger = ledger.drop(columns="value")
     rows = json.dumps(ledger.to_dict("records"), indent=1, ensure_ascii=False)
     (folder / "ledger.json").write_text(rows + "\n", encoding="utf-8")
     write_table(ledger, folder / "ledger.csv")

@@ -50,8 +50,9 @@ def revised(record: RecordT, /, **changes: Any) -> RecordT:
 
 
 def multiplied(record: RecordT, name: str, factor: float) -> RecordT:
-    """Return a checked copy with one field multiplied."""
-    return revised(record, **{name: getattr(record, name) * factor})
+    """Return a checked copy with one field multiplied. A blank field stays blank."""
+    value = getattr(record, name)
+    return record if value is None else revised(record, **{name: value * factor})
 
 
 @cache

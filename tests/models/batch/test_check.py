@@ -60,3 +60,8 @@ def test_the_calendar(case):
     assert calendar["spend"].tolist() == [0, 0, 22, 0, 22, 0]
     assert calendar["stock"].tolist() == [0, 0, 2, 2, 2, 0]
     assert calendar["budget"].tolist()[2:] == [22, 50, 50, 50]
+
+
+def test_scaling_an_optional_column_leaves_its_blanks(make):
+    case = make([[1], [1]], None, max_stock=[6, None]).scaled("max_stock", 2)
+    assert [item.max_stock for item in case.items] == [12, None]

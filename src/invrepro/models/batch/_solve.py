@@ -3,11 +3,11 @@
 import math
 import time
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from invrepro._arrays import Integers
 from invrepro._errors import InputError
-from invrepro._result import OPTIMALITY_GAP, ROUNDING, Result, certify, money
+from invrepro._result import OPTIMALITY_GAP, ROUNDING, Result, Row, certify, money
 from invrepro.models._clock import OutOfTimeError, share_of_time
 from invrepro.models._options import start
 from invrepro.models.batch import _reformulation
@@ -22,6 +22,7 @@ from invrepro.models.batch._problem import Problem, Progress, policy_of, problem
 from invrepro.models.batch._search import by_reformulation, search
 
 METHODS = ("auto", "reformulation", "columns", "milp", "heuristic", "repaired")
+_COLUMNS = ("item", "order_period", "arrival_period", "batches", "units")
 _DEFAULT_SECONDS = 60.0
 _SECONDS_TO_EXPLAIN = 20.0
 _LARGEST_REFORMULATION = 120_000  # variables z; HiGHS cannot be stopped on time with many more
@@ -77,18 +78,8 @@ def solve(
     if outcome.batches is None:
         return Result(status="unknown", bound=outcome.bound, message=outcome.message or _NO_PLAN)
     policy = policy_of(instance, outcome.batches)
-    items = {item.item: item for item in instance.items}
-    plan = [
-        {
-            "item": order.item,
-            "order_period": order.order_period,
-            "arrival_period": order.order_period + items[order.item].lead_time,
-            "batches": order.batches,
-            "units": _tidy(order.batches * items[order.item].batch_size),
-        }
-        for order in policy.orders
-    ]
-    return certify(
+    plan = _plan(instance, policy)
+    result = certify(
         policy,
         plan,
         check(instance, policy),
@@ -97,10 +88,18 @@ def solve(
         proves=method not in ("heuristic", "repaired"),
         message=f"Orders: {len(plan):,}. Demand starts in period 1. {outcome.message}".strip(),
     )
+    return replace(result, _columns=_COLUMNS)  # a plan with no orders still has a header
 
 
-def _tidy(units: float) -> float:
-    return int(units) if units % 1 == 0 else units
+def _plan(instance: Instance, policy: Policy) -> list[Row]:
+    items, rows = {item.item: item for item in instance.items}, []
+    for order in policy.orders:
+        item, placed = items[order.item], order.order_period
+        units = order.batches * item.batch_size
+        tidy = int(units) if units % 1 == 0 else units
+        cells = item.item, placed, placed + item.lead_time, order.batches, tidy
+        rows.append(dict(zip(_COLUMNS, cells, strict=True)))
+    return rows
 
 
 def _reformulated(problem: Problem, deadline: float) -> _Outcome:

@@ -1,6 +1,7 @@
 """The paper's claims, each held against a computed value."""
 
 from collections.abc import Mapping
+from statistics import fmean
 
 import pandas as pd
 
@@ -119,6 +120,8 @@ def small_instances(trials: Mapping[str, Trial]) -> list[Claim]:
     feasible = sum(trial.greedy_appraisal.feasible for trial in runs)
     slowest = max(trial.seconds["Heuristic"] for trial in runs)
     limit = stated("heuristic_seconds")
+    greedy = fmean(trial.greedy_appraisal.cost for trial in runs)
+    lowest = fmean(trial.lowest for trial in runs)
     return [
         ledger.stand_in(
             "Table 2",
@@ -126,7 +129,8 @@ def small_instances(trials: Mapping[str, Trial]) -> list[Claim]:
             "none",
             f"{proven} of {count}",
             holds=not proven,
-            note=_TIMED,
+            note=f"The best plans cost {lowest:,.0f} on average. {_TIMED}",
+            value=lowest if all(trial.best.status == "optimal" for trial in runs) else None,
         ),
         ledger.stand_in(
             "Table 2",
@@ -134,7 +138,8 @@ def small_instances(trials: Mapping[str, Trial]) -> list[Claim]:
             "all",
             f"{feasible} of {count}",
             holds=feasible == count,
-            note=f"{_OURS} Nothing in Algorithm 1 looks at Eq. 7.",
+            note=f"{_OURS} Algorithm 1 ignores Eq. 7. Its plans cost {greedy:,.0f} on average.",
+            value=greedy,
         ),
         ledger.stand_in(
             "Figure 1",

@@ -8,6 +8,7 @@ from invrepro import ledger
 from invrepro._arrays import Floats
 from invrepro.analysis import svr
 from invrepro.ledger import Claim
+from invrepro.models import cost_space
 from invrepro.papers._yardstick import DEPENDS_ON_SPEED
 from invrepro.papers.sarwar import _printed, tables
 from invrepro.papers.sarwar._generate import TARGETS
@@ -25,6 +26,7 @@ def fronts(cases: Cases, found: Mapping[Pair, Floats]) -> list[Claim]:
     claims = []
     for number, (pair, run) in enumerate(runs.items(), 1):
         printed, excess = _printed.first_run(*pair), run["Lowest Z1"] / run["Exact lowest Z1"] - 1
+        cost, space = cost_space.exact_front(cases[pair[0]], 2)[["z1", "z2"]].iloc[0]
         claims += [
             ledger.stand_in(
                 f"Table {number + 1}",
@@ -32,7 +34,8 @@ def fronts(cases: Cases, found: Mapping[Pair, Floats]) -> list[Claim]:
                 f"Z1 {printed['z1']}, Z2 {printed['z2']}",
                 f"{excess:.2%} above",
                 holds=excess < 0.01,
-                note=_OUR_ITEMS,
+                note=f"{_OUR_ITEMS} Their lowest cost is {cost:,.2f}.",
+                value=cost,
             ),
             ledger.stand_in(
                 f"Figure {number}",
@@ -40,7 +43,8 @@ def fronts(cases: Cases, found: Mapping[Pair, Floats]) -> list[Claim]:
                 "a Pareto front",
                 f"{run['HV']:.1%}",
                 holds=run["HV"] >= 0.95,
-                note=_OUR_ITEMS,
+                note=f"{_OUR_ITEMS} Their exact front ends at a space of {space:,.2f}.",
+                value=space,
             ),
         ]
     for model in MODEL_NAMES:

@@ -127,12 +127,14 @@ def rerun(swarm: Result[Policy], best: Result[Policy], exact: pd.DataFrame) -> l
     """Judge the paper's findings on our stand-in, from exact optima."""
     gap = (swarm.cost or float("inf")) / cast(float, best.cost) - 1
     near = "Table 3", "PSO comes within 1% of the optimum", "near-optimum", f"{gap:.1%} above"
-    claims, sizes = [ledger.stand_in(*near, holds=gap < 0.01, note=_OURS)], {}
+    note = f"{_OURS} The optimum is {best.cost:,.4f}."
+    claims, sizes = [ledger.stand_in(*near, holds=gap < 0.01, note=note, value=best.cost)], {}
     for name, exhibit in EXHIBITS.items():
         costs = exact["cost"][exact["input"] == name]
         found, stated = ledger.trend(costs), _stated_trend(name)
         sizes[name] = costs.max() - costs.min()
         claim = exhibit, f"Optimal cost with {INPUTS[name]}", stated, found
-        claims.append(ledger.stand_in(*claim, holds=found == stated, note=_OURS))
+        note = f"{_OURS} The highest optimum is {costs.max():,.4f}."
+        claims.append(ledger.stand_in(*claim, holds=found == stated, note=note, value=costs.max()))
     ranking = "Figure 2", "The exact effects, by size", _STATED_RANKING, _ranked(sizes)
     return [*claims, ledger.stand_in(*ranking, holds=_ranked(sizes) == _STATED_RANKING, note=_OURS)]
