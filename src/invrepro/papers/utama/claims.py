@@ -1,6 +1,7 @@
 """The paper's claims, each held against a computed value."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import cast
 
 import pandas as pd
@@ -44,6 +45,14 @@ def optimum(case: Instance, best: Result[Policy]) -> list[Claim]:
     own = common_cycle.check(case, printed_policy())
     cost = cast(float, best.cost)
     unexplained = other_readings(case)["Unexplained"].min()
+    share = printed_policy().cycle / case.longest_cycle
+    limits = ledger.statement(
+        "Table 3",
+        "The printed policy keeps Eqs. 12–14",
+        "feasible",
+        " ".join(own.violations) or f"feasible, at {share:.1%} of the longest cycle",
+        holds=own.feasible,
+    )
     return [
         ledger.number(
             "Table 3",
@@ -66,13 +75,7 @@ def optimum(case: Instance, best: Result[Policy]) -> list[Claim]:
             note="The cause is unknown. Other readings of Eq. 4 leave at least "
             f"Rp {unexplained:,.0f} unexplained.",
         ),
-        ledger.statement(
-            "Table 3",
-            "The printed policy keeps Eqs. 12–14",
-            "feasible",
-            " ".join(own.violations) or "feasible",
-            holds=own.feasible,
-        ),
+        replace(limits, value=share),
     ]
 
 
