@@ -15,8 +15,9 @@ pdf: $(READY)
 wheel: $(READY)
 	.ci/check-wheel
 
+# Two workers fill two cores, so more threads would only wait for each other.
 test: $(READY) .venv/.compiled
-	$(BIN)/pytest -n 2 --dist loadfile
+	OMP_NUM_THREADS=1 $(BIN)/pytest -n 2 --dist loadfile
 
 # ARGS chooses what to measure: see book/benchmarks.md.
 bench: $(READY) .venv/peers/.ready

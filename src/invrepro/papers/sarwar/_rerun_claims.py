@@ -8,14 +8,13 @@ from invrepro import ledger
 from invrepro._arrays import Floats
 from invrepro.analysis import svr
 from invrepro.ledger import Claim
-from invrepro.models import cost_space
 from invrepro.papers._yardstick import DEPENDS_ON_SPEED
 from invrepro.papers.sarwar import _printed, tables
 from invrepro.papers.sarwar._generate import TARGETS
 from invrepro.papers.sarwar._learning import median_scores
 from invrepro.papers.sarwar._printed import METHODS, MODEL_NAMES, PAIRS, exhibit
 from invrepro.papers.sarwar._printed_claims import stated_winners
-from invrepro.papers.sarwar._swarms import Cases, Pair
+from invrepro.papers.sarwar._swarms import Cases, Pair, reference_front
 
 _OUR_ITEMS = "The items are ours."
 
@@ -26,7 +25,7 @@ def fronts(cases: Cases, found: Mapping[Pair, Floats]) -> list[Claim]:
     claims = []
     for number, (pair, run) in enumerate(runs.items(), 1):
         printed, excess = _printed.first_run(*pair), run["Lowest Z1"] / run["Exact lowest Z1"] - 1
-        cost, space = cost_space.exact_front(cases[pair[0]], 2)[["z1", "z2"]].iloc[0]
+        cost, space = reference_front(cases[pair[0]])[0]
         claims += [
             ledger.stand_in(
                 f"Table {number + 1}",

@@ -3,6 +3,7 @@
 import time
 from collections.abc import Mapping
 from dataclasses import replace
+from functools import lru_cache
 from itertools import product
 from typing import Annotated, Any
 
@@ -76,9 +77,12 @@ def yardstick(case: Instance, budget: Budget) -> Yardstick:
     return against_optimum(cost_space.solve, case, {name: name.lower() for name in METHODS}, seeds)
 
 
+@lru_cache(maxsize=8)  # most exhibits of the chapter draw on the same two
 def reference_front(case: Instance) -> Floats:
     """Return the exact front, finely enough to measure others against."""
-    return cost_space.exact_front(case, _REFERENCE_POINTS)[["z1", "z2"]].to_numpy()
+    front = cost_space.exact_front(case, _REFERENCE_POINTS)[["z1", "z2"]].to_numpy()
+    front.flags.writeable = False
+    return front
 
 
 def _run(case: Instance, method: str, settings: Settings, iterations: int, seed: int) -> Floats:
