@@ -16,6 +16,7 @@ class Paper:
     name: str
     citation: str
     chapter: str
+    models: tuple[str, ...]  # that read the parameters `instance` and `wip_instance`
     tables: int
     figures: int
     appendix: tuple[str, ...] = ()
@@ -36,20 +37,47 @@ class Paper:
 PAPERS = {
     paper.name: paper
     for paper in [
-        Paper("utama", "Utama et al. (2023)", "01_utama_common_cycle", tables=3, figures=5),
-        Paper("raad", "Raad (2016)", "02_raad_fleet", tables=4, figures=8),
+        Paper(
+            "utama",
+            "Utama et al. (2023)",
+            "01_utama_common_cycle",
+            ("common-cycle",),
+            tables=3,
+            figures=5,
+        ),
+        Paper(
+            "raad",
+            "Raad (2016)",
+            "02_raad_fleet",
+            ("fleet",),
+            tables=4,
+            figures=8,
+        ),
         Paper(
             "sarwar",
             "Sarwar et al. (2021)",
             "03_sarwar_cost_space",
+            ("raw-material", "wip"),
             tables=15,
             figures=16,
             appendix=("Table C1", "Table C2"),
         ),
         Paper(
-            "widyadana", "Widyadana and Irohara (2019)", "04_widyadana_routing", tables=7, figures=2
+            "widyadana",
+            "Widyadana and Irohara (2019)",
+            "04_widyadana_routing",
+            ("routing",),
+            tables=7,
+            figures=2,
         ),
-        Paper("macedo", "Macedo-Barragán et al.", "05_macedo_batch", tables=2, figures=7),
+        Paper(
+            "macedo",
+            "Macedo-Barragán et al.",
+            "05_macedo_batch",
+            ("batch",),
+            tables=2,
+            figures=7,
+        ),
     ]
 }
 

@@ -2,6 +2,7 @@
 
 import io
 import re
+import shutil
 
 import pandas as pd
 import pytest
@@ -100,3 +101,17 @@ def test_blank_demand(run):
         run("macedo", files)
     orders = table(run("macedo", files, blank_demand_is_zero=True), "Orders")
     assert orders["arrival_period"].tolist() == [2]
+
+
+def test_an_unedited_copy_of_the_example_keeps_the_whole_chapter(tmp_path):
+    copy, paper = shutil.copytree(example_path("sarwar-wip"), tmp_path / "wip"), PAPERS["sarwar"]
+    whole = len(chapter_for(paper, {}).cells)
+    assert len(chapter_for(paper, {"wip_instance": str(copy)}).cells) == whole
+    (copy / "settings.csv").unlink()
+    assert len(chapter_for(paper, {"wip_instance": str(copy)}).cells) < whole
+
+
+def test_an_unedited_copy_of_one_of_two_examples_is_compared_like_both(cells_of):
+    cells = cells_of("sarwar", {"wip_instance": str(example_path("sarwar-wip"))})
+    names = (output["name"] for cell in cells for output in cell)
+    assert all(name in names for name in ("Table 10", "Table 11", "Items, Raw material"))

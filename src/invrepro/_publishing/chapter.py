@@ -5,6 +5,7 @@ import re
 import shutil
 import warnings
 from collections.abc import Mapping
+from contextlib import suppress
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
@@ -12,8 +13,8 @@ from typing import Any
 import nbformat
 from nbformat import NotebookNode
 
-from invrepro._catalogue import Paper
-from invrepro._errors import InputWarning
+from invrepro._catalogue import Paper, find_model
+from invrepro._errors import InputError, InputWarning
 from invrepro._parameters import PATHS, declared
 from invrepro._paths import BOOK
 from invrepro._publishing import verdicts
@@ -29,12 +30,21 @@ _INPUT_WARNING = re.compile(r".*: InputWarning: (.*)\n(?:  .*\n)?")
 def chapter_for(paper: Paper, parameters: Mapping[str, Any]) -> NotebookNode:
     """Return the notebook to run. On a reader's data it has no cell about the paper's case."""
     notebook: NotebookNode = nbformat.read(paper.notebook, as_version=4)
-    if any(parameters.get(name) for name in PATHS):
+    sources = zip(paper.models, map(parameters.get, PATHS), strict=False)
+    if any(source and not _is_example(model, source) for model, source in sources):
         cells = notebook.cells
         notebook.cells = [
             cell for cell in cells if "paper-case" not in cell.metadata.get("tags", [])
         ]
     return notebook
+
+
+def _is_example(model: str, source: str) -> bool:
+    """Recognise an unedited copy of the chapter's own case. The notebook reports any fault."""
+    load = find_model(model).load
+    with suppress(InputError), warnings.catch_warnings(action="ignore"):
+        return load(source) == load()
+    return False
 
 
 def run_chapter(paper: Paper, parameters: Mapping[str, Any], out: Path) -> Path:
