@@ -19,9 +19,8 @@ _SAME_VALUE = 2 * OPTIMALITY_GAP  # two proven optima may be one gap apart
 def ledger_of(notebook: NotebookNode) -> pd.DataFrame:
     """Return the ledger that an executed notebook showed. It is empty if nothing was compared."""
     rows = [row for metadata, _ in shown_in(notebook) for row in metadata.get("ledger", [])]
-    return pd.DataFrame(
-        rows, columns=[*_KEY, "printed", "computed", "verdict", "note", "value"]
-    ).astype({"value": float})
+    columns = [*_KEY, "printed", "computed", "verdict", "note", "value"]
+    return pd.DataFrame(rows, columns=columns).astype({"value": float})
 
 
 def require_every_exhibit(paper: Paper, notebook: NotebookNode) -> None:

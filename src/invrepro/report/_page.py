@@ -153,7 +153,8 @@ class Page:
     def _show_claims(
         self, claims: list[Claim], name: str, caption: str, metadata: dict[str, Any]
     ) -> None:
-        frame = pd.DataFrame(map(asdict, claims), columns=[f.name for f in fields(Claim) if f.repr])
+        columns = [field.name for field in fields(Claim) if field.name != "value"]
+        frame = pd.DataFrame(map(asdict, claims), columns=columns)
         addresses = [self._link(claim.exhibit) for claim in claims]
         markup = _html.claims_table(frame, self._caption(name, caption), name, addresses)
         bundle = {"text/html": markup, "text/plain": frame.to_string(index=False)}

@@ -43,7 +43,7 @@ def check(instance: Instance, policy: Policy) -> Appraisal:
     violations += [
         f"Period {period} is {money(spend[period] - budget)} over its budget of {money(budget)}."
         for period, budget in enumerate(instance.budgets, 1)
-        if is_overspent(spend[period], budget)
+        if is_overspent(spend[period], budget)  # Eq. 5
     ]
     parts = {"ordering": math.fsum(ordering), "holding": math.fsum(holding)}
     return Appraisal(parts, tuple(violations))
