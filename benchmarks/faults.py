@@ -15,17 +15,9 @@ import nbformat
 import pandas as pd
 
 from benchmarks.common import ROOT, Row
-from invrepro._catalogue import PAPERS, Paper
+from invrepro._catalogue import MODELS, PAPERS, Paper
 from invrepro._publishing import verdicts
 from invrepro._publishing.execute import execute
-
-_CHAPTERS = {
-    "common_cycle": "utama",
-    "fleet": "raad",
-    "cost_space": "sarwar",
-    "routing": "widyadana",
-    "batch": "macedo",
-}
 
 
 @contextmanager
@@ -65,14 +57,15 @@ def noticed() -> Iterator[Row]:
         for part in ("src", "tests", "data", "notebooks"):
             shutil.copytree(ROOT / part, copy / part)
         shutil.copy(ROOT / "pyproject.toml", copy)
-        for model, name in _CHAPTERS.items():
-            passes, sound = _examine(copy, model, PAPERS[name])
-            if not passes or verdicts.changes(sound, _examine(copy, model, PAPERS[name])[1]):
+        for paper in PAPERS.values():
+            model = MODELS[paper.models[0]].split(".")[2]  # its folder under invrepro.models
+            passes, sound = _examine(copy, model, paper)
+            if not passes or verdicts.changes(sound, _examine(copy, model, paper)[1]):
                 raise RuntimeError(f"With no fault, {model}'s tests fail or its ledger changes.")
             missed: dict[str, list[str]] = {"Tests": [], "Ledger": []}
             for fault, places in faults[model].items():
                 with _planted(copy / "src" / "invrepro" / "models" / model, places):
-                    passes, ledger = _examine(copy, model, PAPERS[name])
+                    passes, ledger = _examine(copy, model, paper)
                 missed["Tests"] += [fault] * passes
                 missed["Ledger"] += [fault] * (not verdicts.changes(sound, ledger))
             yield _row(model, len(faults[model]), missed)

@@ -1,16 +1,14 @@
-import importlib
-
 import pytest
 
 from invrepro import InputError
-from invrepro._catalogue import MODELS
+from invrepro._catalogue import find_model
 from invrepro.teaching import write_assignments
 
 
 @pytest.mark.parametrize("model", ["common-cycle", "fleet", "raw-material", "routing", "batch"])
 def test_the_key_is_what_each_student_will_find(tmp_path, model):
     key = write_assignments(["A 1", "../b"], model, tmp_path, seed=5)
-    module = importlib.import_module(MODELS[model])
+    module = find_model(model)
     found = [module.solve(module.load(tmp_path / "handouts" / name)).cost for name in ("a-1", "b")]
     assert found == pytest.approx(key["cost"].tolist(), rel=1e-9)
     assert found[0] != found[1]

@@ -3,7 +3,7 @@
 import math
 import re
 from collections.abc import Iterable
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from decimal import Decimal
 from itertools import pairwise
 from typing import Literal, get_args
@@ -72,17 +72,18 @@ def number(
     def spell(value: float) -> str:
         return f"{value:,}" if isinstance(value, int) else f"{value:,.{decimals}f}"
 
-    row = statement(
+    holds = agrees(printed, computed)
+    judged = computed if holds or amended is None else amended
+    return statement(
         exhibit,
         claim,
         printed,
         spell(computed),
-        holds=agrees(printed, computed),
+        holds=holds,
         amended=None if amended is None else (spell(amended), agrees(printed, amended)),
         note=note,
+        value=float(judged) if math.isfinite(judged) else None,
     )
-    judged = computed if amended is None or row.verdict == "reproduced" else amended
-    return replace(row, value=float(judged) if math.isfinite(judged) else None)
 
 
 def statement(
@@ -94,16 +95,17 @@ def statement(
     holds: bool,
     amended: tuple[str, bool] | None = None,
     note: str = "",
+    value: float | None = None,
 ) -> Claim:
     """Judge a stated finding. `amended` is what a declared change gives, and whether that holds."""
     if holds:
-        return Claim(exhibit, claim, printed, computed, "reproduced")
+        return Claim(exhibit, claim, printed, computed, "reproduced", value=value)
     note = note or "The cause is unknown."
     if amended is None:
-        return Claim(exhibit, claim, printed, computed, "differs", note)
+        return Claim(exhibit, claim, printed, computed, "differs", note, value=value)
     verdict: Verdict = "amended" if amended[1] else "differs"
     note += f" With nothing amended: {computed}."
-    return Claim(exhibit, claim, printed, amended[0], verdict, note)
+    return Claim(exhibit, claim, printed, amended[0], verdict, note, value=value)
 
 
 def stand_in(

@@ -1,7 +1,6 @@
 """The paper's claims, each held against a computed value."""
 
 from collections.abc import Mapping
-from dataclasses import replace
 from typing import cast
 
 import pandas as pd
@@ -46,13 +45,6 @@ def optimum(case: Instance, best: Result[Policy]) -> list[Claim]:
     cost = cast(float, best.cost)
     unexplained = other_readings(case)["Unexplained"].min()
     share = printed_policy().cycle / case.longest_cycle
-    limits = ledger.statement(
-        "Table 3",
-        "The printed policy keeps Eqs. 12–14",
-        "feasible",
-        " ".join(own.violations) or f"feasible, at {share:.1%} of the longest cycle",
-        holds=own.feasible,
-    )
     return [
         ledger.number(
             "Table 3",
@@ -75,7 +67,14 @@ def optimum(case: Instance, best: Result[Policy]) -> list[Claim]:
             note="The cause is unknown. Other readings of Eq. 4 leave at least "
             f"Rp {unexplained:,.0f} unexplained.",
         ),
-        replace(limits, value=share),
+        ledger.statement(
+            "Table 3",
+            "The printed policy keeps Eqs. 12–14",
+            "feasible",
+            " ".join(own.violations) or f"feasible, at {share:.1%} of the longest cycle",
+            holds=own.feasible,
+            value=share,
+        ),
     ]
 
 
