@@ -9,6 +9,7 @@ import typer
 
 from benchmarks import builds, faults, lot_sizing, scale, searches
 from benchmarks.common import ROOT, Row
+from invrepro._catalogue import PAPERS
 
 RESULTS = ROOT / "book" / "benchmarks.csv"
 COLUMNS = ["Work", "Target", "Measured", "Outcome"]
@@ -22,6 +23,7 @@ GROUPS = {
     "cold": builds.cold,
     "repeatable": builds.repeatable,
     "faults": faults.noticed,
+    **{f"twists-{name}": partial(faults.turned, paper) for name, paper in PAPERS.items()},
 }
 
 

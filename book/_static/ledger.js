@@ -5,12 +5,15 @@ document.addEventListener("DOMContentLoaded", () => {
   const rows = [...document.querySelectorAll("#every-claim tbody tr")];
 
   function filter() {
-    const paper = form.elements.paper.value;
-    const verdict = form.elements.verdict.value;
+    const [paper, verdict, outcome] = ["paper", "verdict", "outcome"].map(
+      (name) => form.elements[name].value,
+    );
     for (const row of rows) {
+      const badge = row.querySelector(".ir-badge");
       const otherPaper = paper && row.cells[0].textContent.toLowerCase() !== paper;
-      const otherVerdict = verdict && row.querySelector(".ir-badge").textContent !== verdict;
-      row.hidden = Boolean(otherPaper || otherVerdict);
+      const otherVerdict = verdict && !badge.classList.contains(`ir-${verdict}`);
+      const otherOutcome = outcome && badge.dataset.outcome !== outcome;
+      row.hidden = Boolean(otherPaper || otherVerdict || otherOutcome);
     }
     const shown = rows.filter((row) => !row.hidden).length;
     form.querySelector("output").textContent = `${shown} of ${rows.length} rows`;

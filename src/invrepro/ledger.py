@@ -2,20 +2,64 @@
 
 import math
 import re
-from collections.abc import Iterable
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, field, replace
 from decimal import Decimal
 from itertools import pairwise
 from typing import Literal, get_args
 
+import numpy as np
+
 from invrepro._errors import InputError
 
-__all__ = ["VERDICTS", "Claim", "agrees", "number", "shown", "stand_in", "statement", "trend"]
+__all__ = [
+    "VERDICTS",
+    "WEIGHTS",
+    "Claim",
+    "Finding",
+    "agrees",
+    "carried",
+    "number",
+    "shown",
+    "stand_in",
+    "statement",
+    "trend",
+    "unrounded",
+]
 
-Verdict = Literal["reproduced", "amended", "differs", "stand-in", "shown"]
+Verdict = Literal["reproduced", "amended", "differs", "undecided", "stand-in", "shown"]
 VERDICTS: tuple[Verdict, ...] = get_args(Verdict)
+Weight = Literal["conclusion", "number", "slip"]
+WEIGHTS: tuple[Weight, ...] = get_args(Weight)
+Span = tuple[float, float]  # the least and the most that a value can be
 _NUMERAL = re.compile(r"-?\d+(?:,\d{3})*(\.\d+)?")
 _NO_CHANGE = 1e-9  # a relative step this small is rounding error
+
+
+@dataclass(frozen=True)
+class Finding:
+    """One cause, shared by all the rows that it keeps from reproducing.
+
+    Attributes:
+        name: A short name that does not change, such as `inverted-ratio`.
+        weight: `conclusion` if it changes what the paper concludes, `number` if a result moves,
+            or `slip` for typing and rounding.
+        summary: What the errata say of it. For undecided rows, it is the question to the authors.
+        settled_by: For undecided rows, the evidence that would decide them.
+
+    """
+
+    name: str
+    weight: Weight
+    summary: str
+    settled_by: str = ""
+
+    def __post_init__(self) -> None:
+        if self.weight not in WEIGHTS:
+            raise InputError(f"A weight is one of {', '.join(WEIGHTS)}, not {self.weight!r}.")
+
+
+_UNEXPLAINED = Finding("unexplained", "number", "We have not traced these rows to a cause.")
 
 
 @dataclass(frozen=True)
@@ -24,6 +68,8 @@ class Claim:
 
     `value` is a number behind the row that should be the same on any machine, if there is one. The
     build holds it against its snapshot, and so notices a changed model even if no verdict moves.
+    An amended, differing or undecided row has a `finding`. A stand-in `held` in so many of the
+    reruns `tried`, unless it only sets a number beside ours.
     """
 
     exhibit: str
@@ -33,6 +79,9 @@ class Claim:
     verdict: Verdict
     note: str = ""
     value: float | None = field(default=None, kw_only=True, compare=False, repr=False)
+    finding: Finding | None = field(default=None, kw_only=True, compare=False, repr=False)
+    held: int | None = field(default=None, kw_only=True, compare=False, repr=False)
+    tried: int | None = field(default=None, kw_only=True, compare=False, repr=False)
 
 
 def _parse(printed: str) -> tuple[Decimal, int]:
@@ -42,15 +91,40 @@ def _parse(printed: str) -> tuple[Decimal, int]:
     return Decimal(printed.replace(",", "")), len(match[1] or ".") - 1
 
 
-def agrees(printed: str, computed: float) -> bool:
+def agrees(printed: str, computed: float | Span) -> bool:
     """Apply the one tolerance rule: less than one unit of the last printed digit away.
 
-    This accepts a number whether it was rounded or cut short.
+    This accepts a number whether it was rounded or cut short. Of a span, the nearest point counts.
     """
     value, decimals = _parse(printed)
+    if isinstance(computed, tuple):
+        computed = float(np.clip(float(value), *computed))
     # Twelve digits, so that 0.1 + 0.2 counts as a whole unit away from 0.4.
     ours = Decimal(f"{computed:.12g}")
     return ours.is_finite() and abs(ours - value) < Decimal(10) ** -decimals
+
+
+def unrounded(printed: str) -> Span:
+    """Return the values that round to a printed input: 96.5 to 97.5 for 97."""
+    value, decimals = _parse(printed)
+    half = Decimal(10) ** -decimals / 2
+    return float(value - half), float(value + half)
+
+
+def carried(formula: Callable[..., float], *printed: str) -> Span:
+    """Return the span of a formula, as each printed input runs over all that rounds to it.
+
+    Within so small a range, the formula must only rise or only fall with each input.
+    """
+    ends = [unrounded(each) for each in printed]
+    middle = [(low + high) / 2 for low, high in ends]
+    # Each input's two ends, the one that gives the lower result first.
+    ordered = [
+        sorted(own, key=lambda end: formula(*middle[:place], end, *middle[place + 1 :]))
+        for place, own in enumerate(ends)
+    ]
+    least, most = (float(formula(*corner)) for corner in zip(*ordered, strict=True))
+    return least, most
 
 
 def number(
@@ -59,31 +133,43 @@ def number(
     printed: str,
     computed: float,
     *,
-    amended: float | None = None,
+    span: Span | None = None,
+    readings: Mapping[str, float | Span] | None = None,
+    amended: float | Span | None = None,
+    finding: Finding | None = None,
     note: str = "",
 ) -> Claim:
     """Judge a printed number.
 
-    `computed` comes from the printed inputs, and `amended` from a declared change to them, which
-    `note` names. The note is dropped if the printed inputs suffice.
+    `computed` comes from the printed inputs, and `span` is how far their rounding lets it move.
+    `readings` and `amended` are values, or spans, that `statement` weighs if those do not agree.
     """
     decimals = _parse(printed)[1] + 2
 
-    def spell(value: float) -> str:
+    def spell(value: float | Span) -> str:
+        if isinstance(value, tuple):
+            return " to ".join(map(spell, value))
         return f"{value:,}" if isinstance(value, int) else f"{value:,.{decimals}f}"
 
-    holds = agrees(printed, computed)
-    judged = computed if holds or amended is None else amended
-    return statement(
+    def judged(value: float | Span) -> tuple[str, bool]:
+        return spell(value), agrees(printed, value)
+
+    row = statement(
         exhibit,
         claim,
         printed,
         spell(computed),
-        holds=holds,
-        amended=None if amended is None else (spell(amended), agrees(printed, amended)),
+        holds=agrees(printed, computed) or (span is not None and agrees(printed, span)),
+        readings={name: judged(value) for name, value in (readings or {}).items()},
+        amended=None if amended is None else judged(amended),
+        finding=finding,
         note=note,
-        value=float(judged) if math.isfinite(judged) else None,
     )
+    if span is not None and not agrees(printed, computed):
+        row = replace(row, note=f"{row.note} The inputs' rounding allows {spell(span)}.".strip())
+    is_unamended = row.verdict in ("reproduced", "undecided")
+    value = float(np.mean(computed if is_unamended or amended is None else amended))
+    return replace(row, value=value if math.isfinite(value) else None)
 
 
 def statement(
@@ -93,19 +179,45 @@ def statement(
     computed: str,
     *,
     holds: bool,
+    readings: Mapping[str, tuple[str, bool]] | None = None,
     amended: tuple[str, bool] | None = None,
+    finding: Finding | None = None,
     note: str = "",
     value: float | None = None,
 ) -> Claim:
-    """Judge a stated finding. `amended` is what a declared change gives, and whether that holds."""
+    """Judge a stated result. If it `holds` on the plain reading, nothing else is looked at.
+
+    Args:
+        exhibit: The table, figure or section that makes the claim.
+        claim: What is tested.
+        printed: What the paper says.
+        computed: What the plain reading gives.
+        holds: Whether that is what the paper says.
+        readings: What each other fair reading gives, and whether that holds. A reading is fair if
+            our copy, or a choice of ours, may be all that hides it. One that holds leaves the row
+            undecided. Name each to follow "It holds", as in "if the cell was clipped".
+        amended: The same for a declared change to the paper, which `note` names.
+        finding: The cause, should the row not reproduce.
+        note: Why it does not.
+        value: See `Claim`.
+
+    """
+    row = Claim(exhibit, claim, printed, computed, "reproduced", value=value)
     if holds:
-        return Claim(exhibit, claim, printed, computed, "reproduced", value=value)
+        return row
+    finding = finding or _UNEXPLAINED
+    if fitting := [
+        f"It holds {name}: {own}." for name, (own, ok) in (readings or {}).items() if ok
+    ]:
+        needed = finding.settled_by and f"To settle it: {finding.settled_by}"
+        note = " ".join(filter(None, [note, *fitting, needed]))
+        return replace(row, verdict="undecided", note=note, finding=finding)
     note = note or "The cause is unknown."
     if amended is None:
-        return Claim(exhibit, claim, printed, computed, "differs", note, value=value)
-    verdict: Verdict = "amended" if amended[1] else "differs"
+        return replace(row, verdict="differs", note=note, finding=finding)
     note += f" With nothing amended: {computed}."
-    return Claim(exhibit, claim, printed, amended[0], verdict, note, value=value)
+    verdict: Verdict = "amended" if amended[1] else "differs"
+    return replace(row, computed=amended[0], verdict=verdict, note=note, finding=finding)
 
 
 def stand_in(
@@ -114,16 +226,26 @@ def stand_in(
     printed: str,
     computed: str,
     *,
-    holds: bool,
+    holds: bool | Iterable[bool] | None,
     note: str,
     value: float | None = None,
 ) -> Claim:
-    """Record a finding whose inputs are unpublished, and whether it holds on ours.
+    """Record a result whose inputs are unpublished, and in how many reruns on ours it `holds`.
 
+    None sets our number beside the paper's, with no test: other data gives other numbers.
     `value` suits a proven optimum. A search's result can differ between machines.
     """
-    outcome = "Holds here." if holds else "Does not hold here."
-    return Claim(exhibit, claim, printed, computed, "stand-in", f"{outcome} {note}", value=value)
+    row = Claim(exhibit, claim, printed, computed, "stand-in", note, value=value)
+    if holds is None:
+        return row
+    if isinstance(holds, Iterable):
+        outcomes = [bool(each) for each in holds]
+        sentence = f"Held in {sum(outcomes)} of {len(outcomes)}."
+    else:
+        outcomes, sentence = [bool(holds)], "Holds here." if holds else "Does not hold here."
+    if not outcomes:
+        raise InputError(f"{exhibit}, {claim}: there is no rerun to count.")
+    return replace(row, note=f"{sentence} {note}".strip(), held=sum(outcomes), tried=len(outcomes))
 
 
 def shown(exhibit: str, claim: str, note: str = "") -> Claim:

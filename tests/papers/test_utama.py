@@ -5,6 +5,7 @@ from invrepro.models import common_cycle
 from invrepro.papers import utama
 from invrepro.papers._published import published_table
 from invrepro.papers.utama._generate import draw_harder_case
+from invrepro.papers.utama._printed import as_described, within_rounding
 
 
 def test_the_instance_is_table_1():
@@ -54,7 +55,26 @@ def test_trend_verdicts_follow_the_numbers():
         return [claim.verdict for claim in utama.claims.trends(case, "demand_sd", table)]
 
     assert verdicts(study) == ["reproduced"] + ["differs"] * 4
-    assert verdicts(study[::-1]) == ["differs"] + ["reproduced"] * 3 + ["differs"]
+    assert verdicts(study[::-1]) == ["undecided"] + ["reproduced"] * 3 + ["differs"]
+
+
+def test_a_trend_that_holds_on_another_range_is_undecided():
+    case = common_cycle.load()
+    study = utama.sensitivity(case, "vehicle_capacity", [-0.4, 0, 0.4])
+    verdicts = [claim.verdict for claim in utama.claims.trends(case, "vehicle_capacity", study)]
+    assert verdicts == ["undecided"] * 4 + ["differs"]
+
+
+def test_rounding_is_carried_into_the_purchases():
+    low, high = within_rounding(lambda case, _: case.unit_cost @ case.demand)
+    # Half a box of each item at its price, and half a rupiah on each of 605 boxes.
+    assert (high - low) / 2 == pytest.approx(1_028_000 / 2 + 605 / 2)
+
+
+def test_the_described_trip_has_a_fee_and_an_empty_leg():
+    case, policy = common_cycle.load(), utama.printed_policy()
+    printed, described = (common_cycle.check(c, policy).cost for c in (case, as_described(case)))
+    assert described - printed == pytest.approx((40_000 + 8 / 3 * 6800) / 0.9006 - 40_000)
 
 
 def test_a_race_gives_each_seed_the_result_of_solve():

@@ -11,13 +11,15 @@ from invrepro._errors import BuildError
 from invrepro._publishing import verdicts
 from invrepro._publishing.execute import execute
 from invrepro._publishing.render import render
+from invrepro.ledger import Finding, statement
+from invrepro.report._claims import frame_of, row_of
 from invrepro.report._parameters import refuse_unknown
 
 KERNEL = {"kernelspec": {"name": "python3", "display_name": "Python 3", "language": "python"}}
 LEDGER = pd.DataFrame(
     [["utama", "Table 3", "T", "differs", 1 / 3], ["utama", "Table 3", "k", "reproduced", None]],
     columns=["paper", "exhibit", "claim", "verdict", "value"],
-)
+).assign(finding=["cycle", None], weight=["number", None])
 
 
 def test_a_failing_cell_is_named(tmp_path):
@@ -45,6 +47,7 @@ def test_a_warning_fails_a_strict_render(tmp_path):
         (LEDGER.head(1), "k: was reproduced, now absent"),
         (LEDGER.assign(claim=["T", "Q"]), "Q: was absent, now reproduced"),
         (LEDGER.assign(value=0.33334), "T: was 0.33333333, now 0.33334"),
+        (LEDGER.assign(weight="slip"), r"T: was differs \(cycle, number\), now differs \(cycle, s"),
     ],
 )
 def test_a_changed_ledger_fails(tmp_path, ledger, message):
@@ -57,6 +60,32 @@ def test_a_changed_ledger_fails(tmp_path, ledger, message):
 @pytest.mark.parametrize("value", [(1 + 1e-6) / 3, float("nan")])
 def test_another_proof_of_the_same_optimum_or_none_is_no_change(value):
     assert verdicts.changes(LEDGER, LEDGER.assign(value=value)) == []
+
+
+def failed(claim, finding, fits=False):
+    readings = {"if clipped": ("1", fits)}
+    return statement("Table 1", claim, "1", "2", holds=False, readings=readings, finding=finding)
+
+
+TYPO, CLIPPED = Finding("cell", "slip", "A typo."), Finding("cell", "slip", "Clipped?", "The page.")
+
+
+@pytest.mark.parametrize(
+    ("claims", "message"),
+    [
+        ([failed("T", None)], "unexplained is no cause, for T"),
+        ([failed("T", TYPO), failed("k", Finding("cell", "number", "A typo."))], "two summaries"),
+        ([failed("T", CLIPPED, fits=True), failed("k", CLIPPED)], "both decided and undecided"),
+        ([failed("T", TYPO, fits=True)], "must say what would settle it"),
+    ],
+)
+def test_a_finding_that_the_errata_cannot_list_fails(claims, message):
+    def ledger_of(claims):
+        return frame_of({"paper": "utama"} | row_of(claim) for claim in claims)
+
+    verdicts.require_findings(ledger_of([failed("T", TYPO), failed("k", TYPO)]))
+    with pytest.raises(BuildError, match=message):
+        verdicts.require_findings(ledger_of(claims))
 
 
 def test_a_missing_exhibit_fails():

@@ -1,6 +1,7 @@
 """Whatever has been released keeps working, as far as names, arguments and defaults can show.
 
-interface.txt has a line for each public name. Run this file with Python to add the new ones.
+interface.txt has a line for each public name, and another whenever that gains arguments. Run this
+file with Python to add the new ones.
 """
 
 import importlib
@@ -64,8 +65,10 @@ def interface():
 
 
 def listed():
-    lines = map(str.split, LISTING.read_text("utf-8").splitlines())
-    return {name: sorted(rest) for name, *rest in lines}
+    found = {}
+    for name, *rest in map(str.split, LISTING.read_text("utf-8").splitlines()):
+        found[name] = sorted({*found.get(name, []), *rest})
+    return found
 
 
 def breaks(before, now):
@@ -101,8 +104,10 @@ def test_what_counts_as_a_break(function, expected):
 
 
 if __name__ == "__main__":
-    current = interface()
-    if broken := breaks(listed(), current):
+    before, current = listed(), interface()
+    if broken := breaks(before, current):
         raise SystemExit("\n".join(["These would break released programs:", *broken]))
-    lines = (" ".join([name, *rest]) + "\n" for name, rest in current.items())
-    LISTING.write_text("".join(lines), encoding="utf-8")
+    with LISTING.open("a", encoding="utf-8") as listing:
+        for name, rest in current.items():
+            if rest != before.get(name):
+                print(name, *rest, file=listing)

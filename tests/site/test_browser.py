@@ -63,3 +63,10 @@ def test_the_ledger_filters(visit, site):
     expect(visible).to_have_count(differing.count("widyadana"))
     visible.first.locator("a").click()
     expect(page.locator(":target")).to_be_visible()
+
+
+def test_a_block_of_the_scorecard_opens_its_own_rows(visit):
+    block = visit("index.html").locator("#scorecard a[data-outcome=mixed]").last
+    page = visit(block.get_attribute("href"))
+    badges = page.locator("#every-claim tbody tr:visible .ir-badge")
+    expect(badges).to_have_text(["stand-in: mixed"] * int(block.inner_text()))

@@ -1,6 +1,7 @@
 """What can be checked by reading the built HTML."""
 
 import json
+from pathlib import Path
 from urllib.parse import unquote, urlsplit
 
 import pytest
@@ -26,6 +27,33 @@ def test_all_71_exhibits_are_rendered_and_in_the_ledger(site, pages):
         )
         assert figure.select_one("tbody td" if name.startswith("Table") else "img[alt][src]")
         assert (paper.name, name) in judged
+
+
+def test_every_released_anchor_is_kept(pages):
+    released = (Path(__file__).parents[1] / "released" / "anchors.txt").read_text("utf-8").split()
+    kept = {f"{name}#{tag['id']}" for name, page in pages.items() for tag in page.select("[id]")}
+    assert sorted(set(released) - kept) == []
+
+
+def test_the_errata_list_each_finding_once_with_questions_last(site, pages):
+    rows = json.loads((site / "ledger.json").read_bytes())
+    order = ["conclusion", "number", "slip", "undecided"]
+    places = {
+        f"{row['paper']}-{row['finding']}": (
+            list(PAPERS).index(row["paper"]),
+            order.index("undecided" if row["verdict"] == "undecided" else row["weight"]),
+        )
+        for row in rows
+        if row["verdict"] in ("amended", "differs", "undecided")
+    }
+    listed = [item["id"] for item in pages["errata.html"].select(".ir-findings li")]
+    assert listed == sorted(places, key=places.get)
+
+
+def test_every_stand_in_that_is_tested_has_ten_reruns(site):
+    rows = [row for row in json.loads((site / "ledger.json").read_bytes()) if row["tried"]]
+    assert {row["verdict"] for row in rows} == {"stand-in"}
+    assert [row["claim"] for row in rows if row["tried"] < 10] == []
 
 
 def test_no_internal_link_is_broken(site, pages):

@@ -30,6 +30,7 @@ def build_book(out: Path, *, update_snapshot: bool = False, as_pdf: bool = False
 
         ledgers = (verdicts.ledger_of(executed[paper.chapter]) for paper in PAPERS.values())
         ledger = pd.concat(ledgers, ignore_index=True)
+        verdicts.require_findings(ledger)
         if update_snapshot:
             verdicts.write_snapshot(ledger, BOOK / "verdicts.csv")
         verdicts.require_snapshot(ledger, BOOK / "verdicts.csv")

@@ -15,8 +15,8 @@ from invrepro._parameters import declared
 from invrepro._publishing.execute import shown_in
 from invrepro._publishing.record import versions
 from invrepro._words import anchor
-from invrepro.ledger import VERDICTS
-from invrepro.report import _html
+from invrepro.ledger import VERDICTS, WEIGHTS
+from invrepro.report import _claims, _html
 
 Executed = Mapping[str, NotebookNode]
 
@@ -28,6 +28,7 @@ def write_all(executed: Executed, ledger: pd.DataFrame, folder: Path) -> None:
         "scorecard.html": _scorecard(ledger),
         "findings.html": _findings(executed),
         "yardstick.html": _yardstick(executed),
+        "causes.html": _causes(ledger),
         "ledger.html": _filtered_ledger(linked),
         "build.html": _build(executed),
     }
@@ -57,24 +58,36 @@ def _addresses(executed: Executed, ledger: pd.DataFrame) -> list[str]:
 
 
 def _scorecard(ledger: pd.DataFrame) -> str:
-    """Draw a bar for each paper, split by verdict."""
+    """Draw a bar for each paper, split by verdict, and its stand-ins by how they came out."""
     bars = []
     for name, paper in PAPERS.items():
-        counts = ledger["verdict"][ledger["paper"] == name].value_counts()
+        counts = _claims.counts(ledger[ledger["paper"] == name])
         segments = "".join(
-            f'<a class="ir-badge ir-{verdict}" style="flex-grow: {counts[verdict]}" '
-            f'href="ledger.html?paper={name}&amp;verdict={verdict}" '
-            f'aria-label="{counts[verdict]} {verdict}">{counts[verdict]}</a>'
-            for verdict in VERDICTS
-            if verdict in counts
+            f'<a class="ir-badge ir-{verdict}" data-outcome="{outcome}" style="flex-grow: {count}" '
+            f'href="ledger.html?paper={name}&amp;verdict={verdict}&amp;outcome={outcome}" '
+            f'aria-label="{count} {verdict} {outcome}">{count}</a>'
+            for (verdict, outcome), count in counts.items()
         )
         bars.append(f'<div>{_link(paper)}</div><div class="ir-bar">{segments}</div>')
+    key = " ".join(_html.badge(*kind) for kind in _claims.counts(ledger))
     return (
         f'<figure class="ir-exhibit" id="scorecard"><figcaption><strong>Scorecard.</strong> '
-        f"{len(ledger)} claims, by paper and verdict. Choose a block to see its rows.</figcaption>"
-        f'<div class="ir-score">{"".join(bars)}</div>'
-        f'<p class="ir-key">{" ".join(map(_html.badge, VERDICTS))}</p></figure>'
+        f"{len(ledger)} claims, by paper and verdict. Choose a block to see its rows. One cause "
+        'can touch many rows, so the <a href="errata.html">errata</a> count causes.</figcaption>'
+        f'<div class="ir-score">{"".join(bars)}</div><p class="ir-key">{key}</p></figure>'
     )
+
+
+def _causes(ledger: pd.DataFrame) -> str:
+    """Count each paper's findings by weight, with the undecided ones apart."""
+    causes = ledger.dropna(subset="finding").drop_duplicates(["paper", "finding"])
+    kinds = causes["weight"].where(causes["verdict"] != "undecided", "question")
+    counts = pd.crosstab(causes["paper"], kinds).reindex(
+        index=list(PAPERS), columns=[*WEIGHTS, "question"], fill_value=0
+    )
+    frame = counts.rename(columns=lambda kind: f"{kind.capitalize()}s")
+    frame.insert(0, "Paper", [paper.citation for paper in PAPERS.values()])
+    return _html.table(frame, "<strong>Findings</strong>, by paper and weight.", "Findings")
 
 
 def _findings(executed: Executed) -> str:
@@ -100,11 +113,6 @@ def _yardstick(executed: Executed) -> str:
     return "".join(tables)
 
 
-def _claims(rows: pd.DataFrame, caption: str, name: str, first: Mapping[str, Any]) -> str:
-    addresses = rows["address"].tolist()
-    return _html.claims_table(rows, caption, name, addresses, first=first)
-
-
 def _filtered_ledger(ledger: pd.DataFrame) -> str:
     def menu(name: str, choices: Mapping[str, str]) -> str:
         options = "".join(
@@ -117,24 +125,21 @@ def _filtered_ledger(ledger: pd.DataFrame) -> str:
 
     papers = menu("paper", {name: paper.citation for name, paper in PAPERS.items()})
     verdicts = menu("verdict", {verdict: verdict for verdict in VERDICTS})
-    table = _claims(ledger, "", "Every claim", {"Paper": ledger["paper"].str.capitalize()})
+    outcomes = menu("outcome", {outcome: outcome for outcome in _claims.OUTCOMES})
+    table = _claims.table(ledger, "", "Every claim")
     count = '<output aria-live="polite"></output>'
-    return f'<form class="ir-filter">{papers}{verdicts}{count}</form>{table}'
+    return f'<form class="ir-filter">{papers}{verdicts}{outcomes}{count}</form>{table}'
 
 
 def _errata(paper: Paper, executed: Executed, ledger: pd.DataFrame) -> str:
-    """Return Markdown: the chapter's table of equations, then the claims that do not reproduce."""
+    """Return Markdown: the paper's findings, then the chapter's table of how we read the text."""
+    # Links to the tables that these anchors once named must still arrive.
+    kept = "".join(f'<span id="{paper.name}-{v}"></span>' for v in ("differs", "amended"))
+    blocks = [f"```{{raw}} html\n{kept}{_claims.findings_list(ledger, with_rows=True)}\n```"]
     cells = executed[paper.chapter].cells
     text = "\n\n".join(cell.source for cell in cells if "errata" in cell.metadata.get("tags", []))
-    blocks = re.findall(r"^\| Where .*?(?=\n\n|\Z)", text, re.MULTILINE | re.DOTALL)
-    for verdict, caption in [
-        ("differs", "These do not agree with what we compute."),
-        ("amended", "These agree only after the change in the note."),
-    ]:
-        if len(rows := ledger[ledger["verdict"] == verdict]):
-            numbers = {"No.": [f"{verdict[0].upper()}{n}" for n in range(1, len(rows) + 1)]}
-            table = _claims(rows, caption, f"{paper.name} {verdict}", numbers)
-            blocks.append(f"```{{raw}} html\n{table}\n```")
+    if tables := re.findall(r"^\| Where .*?(?=\n\n|\Z)", text, re.MULTILINE | re.DOTALL):
+        blocks += [":::{dropdown} How we read our copy of the text", *tables, ":::"]
     return "\n\n".join(blocks) + "\n"
 
 

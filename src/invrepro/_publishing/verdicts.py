@@ -11,6 +11,8 @@ from invrepro._errors import BuildError
 from invrepro._publishing.execute import shown_in
 from invrepro._result import OPTIMALITY_GAP, ROUNDING
 from invrepro._tables.writer import write_table
+from invrepro.ledger import _UNEXPLAINED
+from invrepro.report._claims import FIELDS, frame_of
 
 _KEY = ["paper", "exhibit", "claim"]
 _SAME_VALUE = 2 * OPTIMALITY_GAP  # two proven optima may be one gap apart
@@ -18,9 +20,7 @@ _SAME_VALUE = 2 * OPTIMALITY_GAP  # two proven optima may be one gap apart
 
 def ledger_of(notebook: NotebookNode) -> pd.DataFrame:
     """Return the ledger that an executed notebook showed. It is empty if nothing was compared."""
-    rows = [row for metadata, _ in shown_in(notebook) for row in metadata.get("ledger", [])]
-    columns = [*_KEY, "printed", "computed", "verdict", "note", "value"]
-    return pd.DataFrame(rows, columns=columns).astype({"value": float})
+    return frame_of(row for metadata, _ in shown_in(notebook) for row in metadata.get("ledger", []))
 
 
 def require_every_exhibit(paper: Paper, notebook: NotebookNode) -> None:
@@ -38,18 +38,48 @@ def require_every_exhibit(paper: Paper, notebook: NotebookNode) -> None:
         raise BuildError("\n".join(faults))
 
 
+def require_findings(ledger: pd.DataFrame) -> None:
+    """Fail unless each row that does not reproduce has a cause that the errata can list once."""
+    faults = []
+    for (paper, name), rows in ledger.groupby(["paper", "finding"]):
+        is_open = rows["verdict"] == "undecided"
+        checks = {
+            f"is no cause, for {', '.join(rows['claim'])}": name == _UNEXPLAINED.name,
+            "has two summaries or weights": len(rows.drop_duplicates(["summary", "weight"])) > 1,
+            "has both decided and undecided rows": is_open.nunique() > 1,
+            "must say what would settle it, if and only if it is undecided": (
+                is_open.any() != rows["settled_by"].astype(bool).any()
+            ),
+        }
+        faults += [
+            f"{paper}: the finding {name} {fault}." for fault, is_so in checks.items() if is_so
+        ]
+    if faults:
+        raise BuildError("\n".join(faults))
+
+
 def write_snapshot(ledger: pd.DataFrame, path: Path) -> None:
-    """Save the verdicts, and the values that should be the same on any machine."""
-    kept = ledger[[*_KEY, "verdict", "value"]]
+    """Save the verdicts, their causes, and the values that should be the same on any machine."""
+    kept = ledger[[*_KEY, "verdict", "value", "finding", "weight"]]
     kept.to_csv(path, index=False, float_format="%.8g", lineterminator="\n")
 
 
+def _with_causes(ledger: pd.DataFrame) -> pd.DataFrame:
+    verdicts = [
+        verdict if pd.isna(finding) else f"{verdict} ({finding}, {weight})"
+        for verdict, finding, weight in ledger[["verdict", "finding", "weight"]].to_numpy()
+    ]
+    return ledger.assign(verdict=verdicts)
+
+
 def changes(before: pd.DataFrame, after: pd.DataFrame) -> list[str]:
-    """Describe each claim that has come, gone, or changed its verdict or its value.
+    """Describe each claim that has come, gone, or changed its verdict, its cause or its value.
 
     A value that either side lacks is passed over, since a slow machine may not finish a proof.
     """
-    both = before.merge(after, on=_KEY, how="outer", suffixes=("_before", ""))
+    both = _with_causes(before).merge(
+        _with_causes(after), on=_KEY, how="outer", suffixes=("_before", "")
+    )
     found = []
     for row in both.fillna({"verdict_before": "absent", "verdict": "absent"}).to_dict("records"):
         place, old, new = ", ".join(row[name] for name in _KEY), row["value_before"], row["value"]
@@ -69,7 +99,7 @@ def require_snapshot(ledger: pd.DataFrame, path: Path) -> None:
 
 def write_ledger(ledger: pd.DataFrame, folder: Path) -> None:
     """Write ledger.json and ledger.csv."""
-    ledger = ledger.drop(columns="value")
-    rows = json.dumps(ledger.to_dict("records"), indent=1, ensure_ascii=False)
+    ledger = ledger[FIELDS]
+    rows = json.dumps(json.loads(ledger.to_json(orient="records")), indent=1, ensure_ascii=False)
     (folder / "ledger.json").write_text(rows + "\n", encoding="utf-8")
     write_table(ledger, folder / "ledger.csv")

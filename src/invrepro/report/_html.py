@@ -2,11 +2,10 @@
 
 import html
 import re
-from collections.abc import Callable, Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping
 from functools import partial
 from numbers import Integral, Real
 from pathlib import Path
-from typing import Any
 
 import pandas as pd
 
@@ -25,9 +24,12 @@ def text(value: object) -> str:
     return html.escape(str(value)).replace("$", "<span>$</span>")
 
 
-def badge(verdict: str) -> str:
-    """Show a verdict by word, sign and colour."""
-    return f'<span class="ir-badge ir-{verdict}">{verdict}</span>'
+def badge(verdict: str, outcome: str = "") -> str:
+    """Show a verdict by word, sign and colour. A stand-in's `outcome` follows the word."""
+    return (
+        f'<span class="ir-badge ir-{verdict}" data-outcome="{outcome}">{verdict}'
+        f"{outcome and f': {outcome}'}</span>"
+    )
 
 
 def _spell(value: object, spec: str | None) -> str:
@@ -95,38 +97,6 @@ def paired_table(computed: pd.DataFrame, printed: pd.DataFrame, caption: str, na
 
     markup = {column: partial(cell, column) for column in printed.columns}
     return table(computed, caption, name, markup=markup)
-
-
-def claims_table(
-    rows: pd.DataFrame,
-    caption: str,
-    name: str,
-    addresses: Sequence[str],
-    *,
-    first: Mapping[str, Any] | None = None,
-) -> str:
-    """Lay out ledger rows, with the address of each one's exhibit, or nothing if it has none.
-
-    `first` holds columns to put in front.
-    """
-
-    def exhibit(row: int) -> str:
-        unbroken = text(rows["exhibit"].iloc[row]).replace(" ", "&nbsp;")
-        return f'<a href="{addresses[row]}">{unbroken}</a>' if addresses[row] else unbroken
-
-    def claim(row: int) -> str:
-        note = rows["note"].iloc[row]
-        return text(rows["claim"].iloc[row]) + (f"<small>{text(note)}</small>" if note else "")
-
-    shown = rows[["exhibit", "claim", "printed", "computed", "verdict"]]
-    if first and shown["verdict"].nunique() == 1:
-        shown = shown.drop(columns="verdict")
-    if first:
-        shown = shown.assign(**first)[[*first, *shown.columns]]
-    elif shown["exhibit"].nunique() == 1:
-        shown = shown.drop(columns="exhibit")
-    markup = {"Exhibit": exhibit, "Claim": claim}
-    return table(shown.rename(columns=str.capitalize), caption, name, markup=markup, stacks=True)
 
 
 def figure(png_base64: str, caption: str, name: str, alt: str) -> str:

@@ -7,7 +7,6 @@ executed notebook is therefore all that the book's build needs to read.
 import base64
 import inspect
 from collections.abc import Collection, Iterable, Mapping
-from dataclasses import asdict, fields
 from typing import Any
 
 import pandas as pd
@@ -18,8 +17,8 @@ from matplotlib.figure import Figure
 from invrepro._catalogue import find_paper
 from invrepro._tables.writer import to_csv
 from invrepro._words import anchor
-from invrepro.ledger import VERDICTS, Claim
-from invrepro.report import _html, _plots
+from invrepro.ledger import Claim
+from invrepro.report import _claims, _html, _plots
 from invrepro.report._parameters import refuse_unknown
 
 _MOST_ROWS_SHOWN = 300
@@ -137,26 +136,32 @@ class Page:
         if self.compared:
             claims = list(claims)
             self.record(claims)
-            self._show_claims(claims, name, caption, {})
+            self._show_claims(self._rows(claims), name, caption, {})
 
     def ledger(self) -> None:
-        """Show every claim entered so far. A chapter ends with this."""
+        """Show the findings, and every claim entered so far. A chapter ends with this."""
         if not self.compared:
             self.say("**Not compared.** This run's inputs are not the paper's.")
             return
         claims = list(self._claims.values())
-        counts = ((sum(claim.verdict == v for claim in claims), v) for v in VERDICTS)
-        tally = ", ".join(f"{count} {verdict}" for count, verdict in counts if count)
-        rows = [{"paper": self._paper} | asdict(claim) for claim in claims]
-        self._show_claims(claims, "All claims", f"{len(claims)} rows: {tally}.", {"ledger": rows})
+        rows = self._rows(claims)
+        if findings := _claims.findings_list(rows):
+            _emit(
+                {"text/html": findings, "text/plain": "\n".join(rows["summary"].dropna().unique())}
+            )
+        passed_on = [{"paper": self._paper} | _claims.row_of(claim) for claim in claims]
+        caption = f"{len(rows)} rows: {_claims.tally(rows)}."
+        self._show_claims(rows, "All claims", caption, {"ledger": passed_on})
+
+    def _rows(self, claims: list[Claim]) -> pd.DataFrame:
+        rows = _claims.frame_of(map(_claims.row_of, claims))
+        return rows.assign(address=[self._link(claim.exhibit) for claim in claims])
 
     def _show_claims(
-        self, claims: list[Claim], name: str, caption: str, metadata: dict[str, Any]
+        self, rows: pd.DataFrame, name: str, caption: str, metadata: dict[str, Any]
     ) -> None:
-        columns = [field.name for field in fields(Claim) if field.name != "value"]
-        frame = pd.DataFrame(map(asdict, claims), columns=columns)
-        addresses = [self._link(claim.exhibit) for claim in claims]
-        markup = _html.claims_table(frame, self._caption(name, caption), name, addresses)
+        markup = _claims.table(rows, self._caption(name, caption), name)
+        frame = rows[_claims.FIELDS[1:]]
         bundle = {"text/html": markup, "text/plain": frame.to_string(index=False)}
         _emit(bundle, {"name": name, "csv": to_csv(frame)} | metadata)
 

@@ -108,15 +108,20 @@ class Aquila(Record):
         rules: `printed` follows the paper's equations, and `original` the inventors' code.
         alpha: α of Eq. 27. The paper gives no value; this is the inventors'.
         delta: δ of Eq. 27, likewise.
+        restored: The printed rules to replace by the inventors': `quality` for Eq. 29, and `levy`
+            for Eqs. 20–21.
 
     """
 
     rules: Literal["printed", "original"] = "original"
     alpha: Probability = 0.1
     delta: Probability = 0.1
+    restored: tuple[Literal["quality", "levy"], ...] = ()
 
     def _iterate(self, run: Run) -> Iterator[None]:
         rules = PrintedRules() if self.rules == "printed" else OriginalRules()
+        for rule in self.restored:
+            setattr(rules, rule, getattr(OriginalRules(), rule))
         flock = run.scatter(run.agents)
         values = run.evaluate(flock)
         yield

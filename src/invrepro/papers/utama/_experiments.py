@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from itertools import product
 from statistics import fmean
-from typing import Annotated, Any
+from typing import Annotated, Any, cast
 
 import numpy as np
 import pandas as pd
@@ -35,6 +35,12 @@ METHOD_NAMES = {
     "heuristic": "EOQ heuristic",
     "random": "Random search",
 }
+# Aquila as printed, with one rule taken from its inventors.
+RESTORED = {
+    "aquila-quality": search.Aquila(rules="printed", restored=("quality",)),
+    "aquila-levy": search.Aquila(rules="printed", restored=("levy",)),
+}
+RIVALS = ["ga", "pso", "wcwoa"]
 SOLVED = 1e-6  # a run with a smaller gap has found the optimum
 
 
@@ -127,13 +133,39 @@ def _enter(
 ) -> tuple[float, Floats, float]:
     problem = common_cycle.search_problem(case)
     outcome, seconds = timed(
-        search.minimise, problem, SEARCHES[method], agents=agents, iterations=iterations, seed=seed
+        search.minimise,
+        problem,
+        (SEARCHES | RESTORED)[method],
+        agents=agents,
+        iterations=iterations,
+        seed=seed,
     )
     appraisal = common_cycle.check(case, policy_at(case, outcome.position))
     if not appraisal.feasible:
         raise RuntimeError(f"{method} broke a limit: {' '.join(appraisal.violations)}")
     history = outcome.history / (optimum - common_cycle.unavoidable_cost(case)) - 1
     return avoidable_gap(case, appraisal.cost, optimum), history, seconds
+
+
+def rerun_comparison(case: Instance, budget: Budget, full: Race) -> pd.DataFrame:
+    """Return each method's ETC in every rerun of Figure 2. `full` is the race at the budget.
+
+    The paper gives no effort for Aquila's rivals. Each seed is therefore run twice: with Aquila's
+    effort, and with a tenth of its agents and a tenth of its iterations.
+    """
+    optimum, rule = (cast(float, common_cycle.solve(case, m).cost) for m in ("exact", "heuristic"))
+
+    def gaps(methods: Iterable[str], divisor: int) -> pd.DataFrame:
+        effort = max(budget.agents // divisor, 2), max(budget.iterations // divisor, 2)
+        calls = [(case, optimum, m, *effort, seed) for seed in budget.seeds for m in methods]
+        found = [gap for gap, _, _ in in_parallel(_enter, calls, "Reruns of Figure 2")]
+        return pd.DataFrame(np.reshape(found, (len(budget.seeds), -1)), columns=list(methods))
+
+    equal = pd.DataFrame(full.final_gaps).join(gaps(RESTORED, 1))
+    by_effort = {"equal": equal, "a hundredth": equal.assign(**gaps(RIVALS, 10))}
+    table = pd.concat(by_effort, names=["the rivals' effort", "run"])
+    costs = optimum + table * (optimum - common_cycle.unavoidable_cost(case))
+    return costs.assign(exact=optimum, heuristic=rule)
 
 
 def yardstick(case: Instance, run: Race) -> Yardstick:

@@ -2,13 +2,34 @@
 
 import math
 from collections.abc import Callable
+from dataclasses import replace
 
 import pandas as pd
 
+from invrepro import ledger
+from invrepro._tables.schema import revised
 from invrepro.models import common_cycle
 from invrepro.models.common_cycle import Instance, Policy
 from invrepro.papers._inputs import Units
 from invrepro.papers._published import published_values, value_of
+
+# Table 1's symbols. An item's has its number after an underscore.
+_COLUMNS = {
+    "D": "demand",
+    "σ": "demand_sd",
+    "H": "holding_cost",
+    "P": "unit_cost",
+    "L": "lost_sale_cost",
+    "B": "weight",
+}
+_SETTINGS = {
+    "C_is": "order_cost",
+    "j": "distance",
+    "a": "transport_fee",
+    "β": "fuel_price",
+    "FL": "km_per_litre",
+    "V_cap": "vehicle_capacity",
+}
 
 
 def units_of(case: Instance) -> Units:
@@ -26,6 +47,32 @@ def printed_policy() -> Policy:
 def printed_cost() -> float:
     """Return the ETC of Table 3."""
     return value_of(published_values("utama", "Table 3")["ETC"])
+
+
+def as_described(case: Instance) -> Instance:
+    """Return the case as Section 2.3's words have it: a fee for each trip, and an empty leg."""
+    # Twice the distance at half the penalty: only one of the two legs is loaded.
+    return case.with_settings(fee_per_trip=True).scaled("distance", 2).scaled("load_penalty", 0.5)
+
+
+def within_rounding(quantity: Callable[[Instance, Policy], float]) -> ledger.Span:
+    """Return a quantity's span as Tables 1 and 3 run over everything that rounds to them."""
+    case, policy = common_cycle.load(), published_values("utama", "Table 3")
+    printed = {s: v.replace(",", ".") for s, v in published_values("utama", "Table 1").items()}
+    printed |= {symbol: value for symbol, value in policy.items() if symbol != "ETC"}
+    numbers = range(1, len(case.items) + 1)
+
+    def formula(*values: float) -> float:
+        given = dict(zip(printed, values, strict=True))
+        items = tuple(
+            revised(item, **{name: given[f"{symbol}_{n}"] for symbol, name in _COLUMNS.items()})
+            for n, item in zip(numbers, case.items, strict=True)
+        )
+        settings = revised(case.settings, **{name: given[s] for s, name in _SETTINGS.items()})
+        moved = replace(case, items=items, settings=settings)
+        return quantity(moved, Policy(given["T"], [given[f"k_{n}"] for n in numbers]))
+
+    return ledger.carried(formula, *printed.values())
 
 
 def other_readings(case: Instance) -> pd.DataFrame:

@@ -13,7 +13,17 @@ from invrepro.models.common_cycle import Instance, Policy, Simulation
 from invrepro.papers.utama._experiments import METHOD_NAMES, SOLVED, Budget, Race, avoidable_gap
 from invrepro.papers.utama._printed import units_of
 
-__all__ = ["cost_parts", "gaps", "items", "methods", "plan", "search", "settings", "simulation"]
+__all__ = [
+    "cost_parts",
+    "gaps",
+    "items",
+    "methods",
+    "plan",
+    "restored",
+    "search",
+    "settings",
+    "simulation",
+]
 
 
 def items(case: Instance) -> pd.DataFrame:
@@ -114,3 +124,21 @@ def gaps(case: Instance, race: Race) -> pd.DataFrame:
         for method, values in final_gaps.items()
     ]
     return pd.DataFrame(rows)
+
+
+def restored(reruns: pd.DataFrame) -> pd.DataFrame:
+    """Show what each of the inventors' rules does for Aquila, from `rerun_comparison`."""
+    rules = {
+        "aquila": "As our copy prints them",
+        "aquila-quality": "With Eq. 29 as an exponent",
+        "aquila-levy": "With the inventors' Lévy step",
+        "aquila-original": "All of the inventors'",
+    }
+    runs = cast(pd.DataFrame, reruns.loc["equal"])
+    excess = runs[list(rules)].sub(runs["exact"], axis="index").rename(columns=rules)
+    columns = {
+        "Least above optimum": excess.min(),
+        "Most above optimum": excess.max(),
+        "Runs within 1": [f"{count} of {len(excess)}" for count in (excess < 1).sum()],
+    }
+    return pd.DataFrame(columns).rename_axis("Rules").reset_index()

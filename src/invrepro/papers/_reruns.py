@@ -1,0 +1,63 @@
+"""A finding rerun over a family of stand-ins: how often it held, and what that hangs on.
+
+The outcomes are a Series of booleans. Its index has one named level for each thing that the family
+varies, such as `lead time` and `seed`.
+"""
+
+from collections.abc import Sequence
+
+import pandas as pd
+from scipy.stats import chi2_contingency
+
+from invrepro import ledger
+from invrepro.ledger import Claim
+
+_MOST_LEVELS = 6  # a factor with more only numbers the reruns, as a seed does
+_WORTH_NAMING = 0.05  # the χ² p-value below which a factor's levels clearly differ
+
+
+def _score(held: pd.Series) -> str:
+    return f"{held.sum()} of {len(held)}"
+
+
+def _depends_on(held: pd.Series) -> str:
+    """Name the factors that split a mixed result, the strongest first."""
+    if held.nunique() < 2:
+        return ""
+    chances = {}
+    for factor, levels in held.index.to_frame().items():
+        counts = pd.crosstab(levels.to_numpy(), held.to_numpy())
+        if 1 < len(counts) <= _MOST_LEVELS:
+            chances[factor] = float(chi2_contingency(counts, correction=False).pvalue)
+    clear = sorted((f for f in chances if chances[f] < _WORTH_NAMING), key=chances.__getitem__)
+    sentences = []
+    for factor in clear[:2]:
+        groups = held.groupby(level=factor, sort=False)
+        scores = "; ".join(f"{level}, {_score(own)}" for level, own in groups)
+        sentences.append(f"By {factor}: {scores}.")
+    return " ".join(sentences) or "No one thing that we varied accounts for the split."
+
+
+def experiment(
+    exhibit: str,
+    claim: str,
+    printed: str,
+    computed: str,
+    held: pd.Series,
+    *,
+    note: str = "",
+    value: float | None = None,
+) -> Claim:
+    """Record in how many reruns a finding held and, if it is mixed, what it depends on."""
+    note = f"{_depends_on(held)} {note}".strip()
+    return ledger.stand_in(exhibit, claim, printed, computed, holds=held, note=note, value=value)
+
+
+def breakdown(held: pd.DataFrame, factors: Sequence[str]) -> pd.DataFrame:
+    """Tabulate "k of n" for each finding, which is a column of `held`, by each factor's levels."""
+    rows = [{"Varied": "All reruns", "Level": "", **held.apply(_score)}]
+    for factor in factors:
+        for level, own in held.groupby(level=factor, sort=False):
+            rows.append({"Varied": factor[0].upper() + factor[1:], "Level": str(level)})
+            rows[-1] |= own.apply(_score).to_dict()
+    return pd.DataFrame(rows)

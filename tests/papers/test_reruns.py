@@ -1,0 +1,34 @@
+import pandas as pd
+
+from invrepro.papers._reruns import breakdown, experiment
+
+FAMILY = pd.MultiIndex.from_product(
+    [["short", "long"], ["loose", "tight"], range(7)], names=["lead time", "budget", "seed"]
+)
+
+
+def outcomes(rule):
+    return pd.Series([rule(*member) for member in FAMILY], index=FAMILY)
+
+
+def note(rule):
+    return experiment("Table 2", "It works", "yes", "", outcomes(rule)).note
+
+
+def test_a_mixed_result_names_what_it_depends_on():
+    assert note(lambda lead, budget, seed: lead == "short" or seed == 0) == (
+        "Held in 16 of 28. By lead time: short, 14 of 14; long, 2 of 14."
+    )
+
+
+def test_a_seed_is_not_an_explanation():
+    assert note(lambda lead, budget, seed: seed < 3).endswith("accounts for the split.")
+
+
+def test_a_result_that_always_holds_depends_on_nothing():
+    assert note(lambda *_: True) == "Held in 28 of 28."
+
+
+def test_a_breakdown_counts_each_level():
+    held = outcomes(lambda lead, budget, seed: budget == "loose" and seed > 1).to_frame("Works")
+    assert breakdown(held, ["budget"])["Works"].tolist() == ["10 of 28", "10 of 14", "0 of 14"]
