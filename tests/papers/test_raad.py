@@ -1,10 +1,11 @@
-from collections import Counter
-
+import numpy as np
+import pandas as pd
 import pytest
 
-from invrepro import InputError
+from invrepro import InputError, ledger
 from invrepro.models import fleet
 from invrepro.papers import raad
+from invrepro.papers.raad import _printed, _theory
 
 
 def test_the_default_instance_is_table_3_as_amended():
@@ -17,7 +18,71 @@ def test_each_of_the_128_cells_has_a_row_and_one_differs():
     rows = raad.claims.cells("Table 1") + raad.claims.cells("Table 2")
     assert len({(row.exhibit, row.claim) for row in rows}) == 128
     assert [row.printed for row in rows if row.verdict == "differs"] == ["51.67"]
-    assert Counter(row.verdict for row in rows)["amended"] > 0
+    assert sum(row.verdict == "reproduced" for row in rows) == 127
+
+
+def test_no_cell_picks_its_own_rate():
+    low, high = ledger.unrounded("0.077")
+    assert low < raad.example("Example 3").settings.interest_rate < high
+    # The mistyped 51.67 would pass at the top of the rounding, where most other cells fail.
+    case = raad.example("Example 3").with_settings(interest_rate=high)
+    assert ledger.agrees("51.67", fleet.compound_step(case, 3, 1)["free_cost"])
+    assert raad.tables.rate_scan([high])["Cells that agree"][0] < 64
+
+
+def lowest_cost_by_hand(trips, stage_cost=0.0, trip_cost=0.0, hire_cost=0.0, setup_cost=0.0):
+    """Return Eq. 1's least value under Eqs. 2–3, and with T free, at p = 100, m = 4 and t = 3."""
+    cycle = np.arange(1, 30_001) / 1000
+    charge, full, stages = 0.077 * 0.25, trips // 4, -(-trips // 4)
+    arriving = sum((2 * j * 400 - (2 * j - 1) * 300) / 2 * 3 for j in range(1, full + 1))
+    holding = charge * (arriving + 100 * (cycle - 3 * full) ** 2 / 2)
+    transport = (stage_cost + 4 * hire_cost * 3) * stages + trip_cost * trips + 4 * setup_cost
+    cost = 26 + (70 + transport + holding) / cycle
+    return cost[(trips - 1 < cycle) & (cycle <= trips) & (3 * stages <= cycle)].min(), cost.min()
+
+
+@pytest.mark.parametrize("costs", [(0, 0, 0, 0), (0.1, 0.1, 0.01, 0.1)])
+def test_the_counterexample_meets_theorem_2s_condition_and_breaks_its_conclusion(costs):
+    within, free = lowest_cost_by_hand(15, *costs)
+    later = lowest_cost_by_hand(18, *costs)[0]
+    assert within == free
+    assert later < within - 0.07
+    names = ["stage_cost", "trip_cost", "hire_cost", "vehicle_setup_cost"]
+    case = raad.cheap_trips().with_settings(**dict(zip(names, costs, strict=True)))
+    assert fleet.smallest_fleet(case) <= case.settings.vehicles
+    assert fleet.solve(case, "compound").cost == pytest.approx(within)
+    assert fleet.solve(case).cost == pytest.approx(later)
+
+
+def test_eq_1_overcharges_only_an_item_that_skips_orders():
+    items = {"item": ["a", "b"], "demand": [10, 10], "unit_cost": [1, 1], "order_cost": [1, 1]}
+    settings = raad.example("Example 2").settings.model_dump() | {"interest_rate": 1}
+
+    def holding(costing, policy, **changes):
+        case = fleet.load({"items": pd.DataFrame(items)}, **settings | changes, costing=costing)
+        return fleet.check(case, policy).cost_parts["holding"]
+
+    del settings["costing"]
+    staged = fleet.Policy(3, 5, cycle=45)
+    assert holding("paper", staged) == pytest.approx(holding("physical", staged))
+    # Lots of 10 and 20 that arrive at once are held at 5 + 10. Eq. 1 doubles the second.
+    skipping = fleet.Policy(3, 1, cycle=1, multiples=(1, 2))
+    assert holding("physical", skipping, trip_time=0) == pytest.approx(15)
+    assert holding("paper", skipping, trip_time=0) == pytest.approx(25)
+
+
+def test_the_family_for_the_multiples_has_items_that_skip_orders():
+    case = _theory._with_odd_item("Example 2", 100, 100)
+    assert fleet.solve(case).policy.multiples[1] > 1
+
+
+def test_a_fleet_that_never_rests_undercuts_table_4():
+    # 4 trucks of 50 bring one day's 200 units a day: 52 + 120 + 100 + 30, and half a load held.
+    policy = fleet.Policy(4, 400, cycle=100)
+    priced = fleet.check(raad.example("Example 4, p = 50"), policy)
+    assert priced.feasible
+    assert priced.cost == pytest.approx(302 + (70 + 12) / 100 + 0.0769 * 0.25 * 100)
+    assert priced.cost < 307.23
 
 
 def test_table_4_needs_its_lost_digits():
@@ -37,7 +102,8 @@ def test_knapsack():
 
 def test_eq_19_is_cardanos_formula_only_where_its_extra_terms_cancel():
     assert raad.eq_19(1, 4) == pytest.approx(-2)  # (−2)³ + (−2)² + 4 = 0
-    assert raad.eq_19(2, 1) == pytest.approx(-2.4077, abs=5e-5)  # the root is −2.2056
+    assert raad.eq_19(2, 1) == pytest.approx(-2.4077, abs=5e-5)
+    assert _printed.cardano(2, 1) == pytest.approx(np.roots([1, 2, 0, 1]).real.min())
 
 
 def test_the_studies_span_their_declared_ranges():
@@ -46,3 +112,17 @@ def test_the_studies_span_their_declared_ranges():
     assert studies["Figure 3"]["vehicles"].iloc[[0, -1]].tolist() == [5, 41]
     assert studies["Figure 4"]["trips"].iloc[[0, -1]].tolist() == [17, 374]
     assert set(studies["Figure 8"]["vehicles"]) == {17}
+
+
+@pytest.mark.parametrize(
+    ("drawn", "verdict"),
+    [([1, 2, 3], "reproduced"), ([1, 4, 3], "undecided"), ([3, 4, 1], "differs")],
+)
+def test_a_trend_reports_the_curve_that_is_drawn(drawn, verdict):
+    def study(trips):
+        columns = {"value": [1, 2, 3], "trips": trips, "cost": [1, 2, 3], "cycle": [2, 1, 2]}
+        return {"Figure 4": pd.DataFrame(columns).assign(fleet="fixed")}
+
+    trips, point = raad.claims.trends("Figure 4", study([7, 8, 9]), study(drawn))
+    assert trips.computed.endswith(f"{drawn[0]} to {drawn[-1]}")
+    assert (trips.verdict, point.verdict) == (verdict, "undecided")

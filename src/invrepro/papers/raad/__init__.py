@@ -11,12 +11,13 @@ from invrepro.papers.raad._experiments import (
     vehicle_table,
     yardstick,
 )
-from invrepro.papers.raad._printed import amendments, eq_19, example, units_of
+from invrepro.papers.raad._printed import amendments, cheap_trips, eq_19, example, units_of
 
 __all__ = [
     "Budget",
     "amendments",
     "by_fleet",
+    "cheap_trips",
     "claims",
     "early_stops",
     "eq_19",

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cache
 from itertools import product
 from typing import Annotated, Any, cast
 
@@ -90,6 +91,11 @@ def yardstick(case: Instance) -> Yardstick:
 
 def vehicle_table(*, amended: bool = True, method: str = "compound") -> pd.DataFrame:
     """Recompute Table 4: each vehicle type's best fleet, serving the whole demand."""
+    return _vehicle_table(amended, method).copy()
+
+
+@cache
+def _vehicle_table(amended: bool, method: str) -> pd.DataFrame:
     rows = []
     for capacity in published_table("raad", "Table 4")["vehicle_capacity"]:
         case = example(f"Example 4, p = {capacity}", amended=amended)

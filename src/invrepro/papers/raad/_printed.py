@@ -1,4 +1,4 @@
-"""The paper's examples, as printed or with our amendments, and its Eq. 19."""
+"""The paper's examples, as printed or with our amendments, and its cubic."""
 
 import numpy as np
 import pandas as pd
@@ -9,8 +9,6 @@ from invrepro.models import fleet
 from invrepro.models.fleet import Instance
 from invrepro.papers._inputs import Units
 from invrepro.papers._published import published_table
-
-RATE_AND_TIME = "With r = 0.0769 and t = 1."
 
 
 def units_of(case: Instance) -> Units:
@@ -66,9 +64,21 @@ def both(name: str) -> tuple[Instance, Instance]:
     return example(name, amended=False), example(name)
 
 
+def cheap_trips() -> Instance:
+    """Return the variant of Example 2 that refutes Theorem 2."""
+    return example("Example 2", amended=False).with_settings(
+        stage_cost=0, trip_cost=0, vehicle_capacity=100, vehicles=4, trip_time=3
+    )
+
+
 def eq_19(a: float, b: float) -> float:
-    """Return m_j by Eq. 19 as printed, or NaN where its square root is not real."""
-    radicand = (a**6 - a**8) / 729 + a**3 * b / 27 + b**2 / 4
+    """Return m_j by Eq. 19 as our copy has it, or NaN where its square root is not real."""
+    return cardano(a, b, power=8)
+
+
+def cardano(a: float, b: float, power: int = 6) -> float:
+    """Return the real root of Eq. 18, m³ + a·m² + b, in Eq. 19's form. Our copy's `power` is 8."""
+    radicand = (a**6 - a**power) / 729 + a**3 * b / 27 + b**2 / 4
     if radicand < 0:
         return float("nan")
     middle, offset = -(b / 2 + a**3 / 27), np.sqrt(radicand)

@@ -12,53 +12,65 @@ from invrepro.ledger import Claim
 from invrepro.models import fleet
 from invrepro.models.fleet import Instance, Policy
 from invrepro.papers._published import published_table
+from invrepro.papers.raad import _findings
 from invrepro.papers.raad._experiments import QUANTITIES, STUDIES
-from invrepro.papers.raad._printed import RATE_AND_TIME, both
-
-_WHICH_CURVE = "The text does not say which curve it means. It may be that of T*."
+from invrepro.papers.raad._printed import both
 
 
 def trends(
     exhibit: str, as_printed: Mapping[str, pd.DataFrame], amended: Mapping[str, pd.DataFrame]
 ) -> list[Claim]:
-    """Judge the trends that the paper states for one of Figures 3–8."""
+    """Judge what Section 5 says of one of Figures 3–8, which are drawn from `amended`."""
     claims, label = [], STUDIES[exhibit].label
     for _, kind, quantity, trend in (
         published_table("raad", "trends").query("exhibit == @exhibit").to_numpy().tolist()
     ):
-        plain, ours = (
-            s[exhibit].groupby("fleet")[quantity].get_group(kind) for s in (as_printed, amended)
-        )
-        if trend == "goes both ways":
-            claim, note = (
-                f"{QUANTITIES[quantity]} has an optimal point",
-                _WHICH_CURVE,
-            )
+        plain, drawn = (s[exhibit][s[exhibit]["fleet"] == kind] for s in (as_printed, amended))
+        if trend == "one optimal point":
+            claims.append(_optimal_point(exhibit, trend, drawn))
         else:
             claim = f"{QUANTITIES[quantity]} as {label} rises, fleet {kind}"
-            overall = ledger.trend(ours.iloc[[0, -1]]) == trend != ledger.trend(ours)
-            note = "It holds from end to end, but whole trips make it step back." if overall else ""
-        claims.append(_trend(exhibit, claim, trend, plain, ours, f"{RATE_AND_TIME} {note}".strip()))
+            claims.append(_trend(exhibit, claim, trend, plain[quantity], drawn[quantity]))
     if exhibit in _AT_FIXED_TRIPS:
         claim, trend, series = _AT_FIXED_TRIPS[exhibit]
-        plain, ours = map(series, both("Table 3"))
-        claims.append(_trend(exhibit, claim, trend, plain, ours, RATE_AND_TIME))
+        claims.append(_trend(exhibit, claim, trend, *map(series, both("Table 3"))))
     return claims
 
 
-def _trend(
-    exhibit: str, claim: str, trend: str, plain: pd.Series, amended: pd.Series, note: str
-) -> Claim:
-    def judge(values: pd.Series) -> tuple[str, bool]:
-        found = ledger.trend(values)
-        return f"{found}: {values.iloc[0]:,.4g} to {values.iloc[-1]:,.4g}", found == trend
+def _describe(values: pd.Series) -> str:
+    return f"{ledger.trend(values)}: {values.iloc[0]:,.4g} to {values.iloc[-1]:,.4g}"
 
-    computed, holds = judge(plain)
+
+def _trend(exhibit: str, claim: str, trend: str, plain: pd.Series, drawn: pd.Series) -> Claim:
+    """Ask for the trend at every step, with either trip time. Our grid cannot refute it."""
+    ends = drawn.iloc[[0, -1]]
     row = ledger.statement(
-        exhibit, claim, trend, computed, holds=holds, amended=judge(amended), note=note
+        exhibit,
+        f"{claim} (Section 5)",
+        trend,
+        _describe(drawn),
+        holds=ledger.trend(plain) == ledger.trend(drawn) == trend,
+        readings={"from end to end": (_describe(ends), ledger.trend(ends) == trend)},
+        finding=_findings.TREND_GRID,
     )
-    # The figures use the amended inputs, so a row judged without them says what they give.
-    return replace(row, note=f"Amended, it {judge(amended)[0]}.") if holds else row
+    return replace(row, note=f"With the printed t = 0.5, it {_describe(plain)}. {row.note}".strip())
+
+
+def _optimal_point(exhibit: str, printed: str, drawn: pd.DataFrame) -> Claim:
+    def lowest(quantity: str) -> tuple[str, bool]:
+        at = int(drawn[quantity].to_numpy().argmin())
+        point, inside = drawn.iloc[at], 0 < at < len(drawn) - 1
+        return f"lowest at a demand of {point['value']:.4g}, with {point[quantity]:.4g}", inside
+
+    return ledger.statement(
+        exhibit,
+        "A curve has an optimal point as total demand rises (Section 5)",
+        printed,
+        f"TCU* {_describe(drawn['cost'])}",
+        holds=lowest("cost")[1],
+        readings={"if the curve is that of T*": lowest("cycle")},
+        finding=_findings.WHICH_CURVE,
+    )
 
 
 def _cycle_by_capacity(case: Instance) -> pd.Series:

@@ -1,14 +1,23 @@
 """Our value for each number that the paper prints about an example, under the paper's label."""
 
+from functools import cache
 from typing import cast
 
 import numpy as np
 
 from invrepro.models import fleet
 from invrepro.models.fleet import Instance, Policy
-from invrepro.papers.raad._printed import stated
+from invrepro.papers.raad._printed import example, stated
 
 _PARTS = ["Ordering", "Purchase", "Trip", "Hire", "Vehicle set-up", "Holding"]
+
+
+@cache
+def of(name: str, rate: float | None = None, *, amended: bool = True) -> dict[str, float]:
+    """Return an example's values, at the one rate that fits Tables 1–2 or at another."""
+    case = example(name, amended=amended)
+    case = case.with_settings(interest_rate=rate or example(name).settings.interest_rate)
+    return example_1(case) if name == "Example 1" else compound(case)
 
 
 def example_1(case: Instance) -> dict[str, float]:

@@ -1,20 +1,19 @@
 """The paper's claims, each held against a computed value."""
 
-from collections.abc import Mapping
-from typing import cast
+from dataclasses import replace
+from typing import Any, cast
 
 import numpy as np
 import pandas as pd
 
 from invrepro import ledger
-from invrepro._result import Result
-from invrepro.ledger import Claim
+from invrepro.ledger import Claim, Finding
 from invrepro.models import fleet
-from invrepro.models.fleet import Policy
 from invrepro.papers._published import published_table, published_values
-from invrepro.papers.raad import _values, tables
-from invrepro.papers.raad._experiments import QUANTITIES, vehicle_table
-from invrepro.papers.raad._printed import RATE_AND_TIME, both, eq_19, example, stated
+from invrepro.papers.raad import _findings, _values, tables
+from invrepro.papers.raad._experiments import QUANTITIES
+from invrepro.papers.raad._printed import example, stated
+from invrepro.papers.raad._theory import smallest_fleet, theory
 from invrepro.papers.raad._trends import trends
 
 __all__ = [
@@ -24,41 +23,37 @@ __all__ = [
     "fleet_size",
     "knapsack",
     "prose",
+    "smallest_fleet",
     "theory",
     "trends",
     "vehicles",
 ]
 
-_RATE = "With r = 0.0769."
-_CAUSES = {
-    "Unrounded m1": "The printed value lacks the square root.",
-    "Unrounded m2": "The printed value lacks the square root.",
-    "Order y1 in the closing text": "Probably a typing slip: the line above prints 251.",
-    "Ordering and holding cost": "The printed value is twice the rounded cycle, 8.36.",
-    "Total cost": "It carries over the difference in the ordering and holding cost.",
-    "f(17) in Example 3": f"{_RATE} The printed value would follow from r = 1/13.",
-    "TCU(Tn*) at n = 1 in Table 2": f"{_RATE} Probably a typing slip in one digit.",
-}
+_PRINTED_RATE = published_table("raad", "examples")["interest_rate"][0]
+_ONE_RATE = "At r = 0.0769, the one rate that fits Tables 1–2. It rounds to the printed 0.077."
 
 
-def _numbers(
-    exhibit: str,
-    printed: Mapping[str, str],
-    as_printed: Mapping[str, float],
-    amended: Mapping[str, float],
-    note: str,
-) -> list[Claim]:
-    return [
-        ledger.number(
-            exhibit,
-            label,
-            value,
-            as_printed[label],
-            amended=amended[label],
-            note=_CAUSES.get(f"{label} in {exhibit}", note),
-        )
-        for label, value in printed.items()
-    ]
+def _at_one_rate(exhibit: str, label: str, printed: str, ours: float, **cause: Any) -> Claim:
+    """Judge a number at the rate that all tables share. No cell may pick a rate of its own."""
+    row = ledger.number(exhibit, label, printed, ours, **cause)
+    return replace(row, note=row.note or _ONE_RATE)
+
+
+def _in_text(exhibit: str, label: str, printed: str, name: str, quantity: str) -> Claim:
+    """Judge a number in the prose. One that needs a third rate within the rounding is undecided."""
+    plain, shared = (_values.of(name, rate)[quantity] for rate in (float(_PRINTED_RATE), None))
+    if ledger.agrees(printed, plain):
+        return ledger.number(exhibit, label, printed, plain)
+    span = ledger.carried(lambda rate: _values.of(name, rate)[quantity], _PRINTED_RATE)
+    return _at_one_rate(
+        exhibit,
+        label,
+        printed,
+        shared,
+        readings={f"at another rate that rounds to {_PRINTED_RATE}": span},
+        finding=_findings.LAST_DIGITS,
+        note=f"This is at r = 0.0769. The printed rate gives {plain:.4f}.",
+    )
 
 
 def diagram() -> list[Claim]:
@@ -68,34 +63,48 @@ def diagram() -> list[Claim]:
 
 def example_1() -> list[Claim]:
     """Judge every number of Example 1."""
-    printed = stated("Example 1")
+    name, claims = "Example 1", []
+    printed, ours = stated(name), _values.of(name, float(_PRINTED_RATE))
     del printed["Freight per unit"]  # an input
-    ours = _values.example_1(example("Example 1", amended=False))
-    return [
-        ledger.number("Example 1", label, value, ours[label], note=_CAUSES.get(label, ""))
-        for label, value in printed.items()
-    ]
+    for label, value in printed.items():
+        if label.startswith("Unrounded"):
+            cause: dict[str, Any] = {
+                "readings": {"as the value under a root that our copy lost": ours[label] ** 2},
+                "finding": _findings.LOST_RADICAL,
+            }
+        elif label.endswith("closing text"):
+            cause = {"finding": _findings.MISTYPED_DIGITS, "note": "The line above prints 251."}
+        else:
+            claims.append(_in_text(name, label, value, name, label))
+            continue
+        claims.append(ledger.number(name, label, value, ours[label], **cause))
+    return claims
 
 
 def cells(exhibit: str) -> list[Claim]:
     """Judge every cell of Table 1 or Table 2."""
-
-    def by_label(table: pd.DataFrame) -> dict[str, float]:
-        rows = enumerate(table.to_dict("records"), 1)
-        return {f"{column} at n = {n}": cell for n, row in rows for column, cell in row.items()}
-
-    (plain, printed), (amended, _) = (
-        tables.trace(exhibit, c) for c in both(tables.TRACES[exhibit])
-    )
-    filled = {label: str(cell) for label, cell in by_label(printed).items() if str(cell) != "-"}
-    return _numbers(exhibit, filled, by_label(plain), by_label(amended), _RATE)
+    ours, printed = tables.trace(exhibit, example(tables.TRACES[exhibit]))
+    return [
+        _at_one_rate(
+            exhibit,
+            f"{column} at n = {n}",
+            cell,
+            computed[column],
+            finding=_findings.MISTYPED_DIGITS,
+            note="At r = 0.0769, which the other cells fit, one digit is wrong.",
+        )
+        for n, (theirs, computed) in enumerate(
+            zip(printed.to_dict("records"), ours.to_dict("records"), strict=True), 1
+        )
+        for column, cell in theirs.items()
+        if cell != "-"
+    ]
 
 
 def prose(name: str) -> list[Claim]:
     """Judge what the text says of Example 2 or Example 3."""
-    as_printed, amended = map(_values.compound, both(name))
-    claims = _numbers(name, stated(name), as_printed, amended, _RATE)
-    case = example(name, amended=False)
+    claims = [_in_text(name, label, value, name, label) for label, value in stated(name).items()]
+    case = example(name)
     vehicles, trips = cast(int, case.settings.vehicles), 15 if "f(15)" in stated(name) else 17
     steps = pd.DataFrame(fleet.compound_step(case, vehicles, n) for n in range(1, trips + 1))
     last = steps.iloc[-1]
@@ -106,66 +115,86 @@ def prose(name: str) -> list[Claim]:
             "equal",
             f"{last['cost']:.4f} and {last['free_cost']:.4f}",
             holds=abs(last["cost"] - last["free_cost"]) < 0.01,
+            finding=_findings.CYCLE_OUT_OF_REACH,
             note=f"Tn* = {last['free_cycle']:.2f} is beyond T2 = {last['longest']:.2f}.",
         )
     )
     if name == "Example 2":
-        first, one = steps.head(8), _values.example_1(example("Example 1", amended=False))
+        first = steps.head(8)
         found, above = ledger.trend(first["free_cost"]), (first["cost"] > first["free_cost"]).sum()
         claims += [
             ledger.statement(name, "TCU(Tn*) up to n = 8", "rises", found, holds=found == "rises"),
             ledger.number(name, "Values of n up to 8 with f(n) > TCU(Tn*)", "8", int(above)),
-            ledger.statement(
-                name,
-                "Examples 1 and 2 have equal results",
-                "equal",
-                f"T = {one['Cycle T']:.2f} and {as_printed['Cycle T']:.2f}",
-                holds=abs(one["Cycle T"] - as_printed["Cycle T"]) < 0.01,
-                note="The paper's own numbers differ too.",
-            ),
+            _equal_results(),
         ]
     return claims
 
 
+def _equal_results() -> Claim:
+    def compare(first: float, second: float) -> tuple[str, bool]:
+        return f"{first:.2f} and {second:.2f}", abs(first - second) < 0.01
+
+    one, two = (_values.of(name, float(_PRINTED_RATE)) for name in ("Example 1", "Example 2"))
+    cycles, holds = compare(one["Cycle T"], two["Cycle T"])
+    freight = compare(one["Freight per cycle"] / one["Cycle T"], two["Trip cost"])
+    return ledger.statement(
+        "Example 2",
+        "Examples 1 and 2 have equal results",
+        "equal",
+        f"T = {cycles}",
+        holds=holds,
+        readings={"if it means the transport cost per day": freight},
+        finding=_findings.EQUAL_RESULTS,
+    )
+
+
 def fleet_size(costs_by_fleet: pd.DataFrame) -> tuple[list[Claim], list[Claim]]:
     """Judge Figure 2 and Table 3."""
-    as_printed, amended = map(_values.compound, both("Table 3"))
-    table = published_values("raad", "Table 3")
-    case = example("Table 3", amended=False)
-    sizes = costs_by_fleet["vehicles"].to_numpy()
-    costs = np.array([fleet.compound_trace(case, int(size)).cost for size in sizes])
+    plain, amended = _values.of("Table 3", amended=False), _values.of("Table 3")
+    cause: dict[str, Any] = {"finding": _findings.TRIP_TIME, "note": "With t = 1."}
+
+    def numbers(exhibit: str, printed: dict[str, str]) -> list[Claim]:
+        return [
+            _at_one_rate(exhibit, label, value, plain[label], amended=amended[label], **cause)
+            for label, value in printed.items()
+        ]
 
     def dips(curve: np.ndarray) -> tuple[str, bool]:
         at = sizes[1:-1][(curve[1:-1] < curve[:-2]) & (curve[1:-1] < curve[2:])]
         return f"at m = {', '.join(map(str, at))}", len(at) > 1
 
-    where, several = dips(costs)
+    sizes, case = costs_by_fleet["vehicles"].to_numpy(), example("Table 3", amended=False)
+    where, several = dips(np.array([fleet.compound_trace(case, int(m)).cost for m in sizes]))
+    drawn = dips(costs_by_fleet["compound"].to_numpy())
+    claim = "The curve has local minima"
     local = ledger.statement(
-        "Figure 2",
-        "The curve has local minima",
-        "several",
-        where,
-        holds=several,
-        amended=dips(costs_by_fleet["compound"].to_numpy()),
-        note=RATE_AND_TIME,
+        "Figure 2", claim, "several", where, holds=several, amended=drawn, **cause
     )
+    if several:  # show the curve that is drawn
+        local = replace(local, computed=drawn[0], note=f"With the printed t = 0.5, {where}.")
     return (
-        [*_numbers("Figure 2", stated("Figure 2"), as_printed, amended, RATE_AND_TIME), local],
-        _numbers("Table 3", table, as_printed, amended, RATE_AND_TIME),
+        [*numbers("Figure 2", stated("Figure 2")), local],
+        numbers("Table 3", published_values("raad", "Table 3")),
     )
 
 
 def vehicles() -> list[Claim]:
     """Judge Table 4."""
-    printed, claims = published_table("raad", "Table 4"), []
-    as_printed, amended = (vehicle_table(amended=a).to_dict("records") for a in (False, True))
-    for theirs, plain, ours in zip(printed.to_dict("records"), as_printed, amended, strict=True):
-        note = f"With r = 0.0769, c = {ours['trip_cost']:g} and f = {ours['hire_cost']:g}."
-        for column in ("vehicles", "cost"):
-            label = f"{QUANTITIES[column]} for p = {theirs['vehicle_capacity']}"
+    claims = []
+    for theirs in published_table("raad", "Table 4").to_dict("records"):
+        size = f"p = {theirs['vehicle_capacity']}"
+        name = f"Example 4, {size}"
+        plain, whole = _values.of(name, amended=False), example(name).vehicle
+        reading = f"if the cells were clipped from c = {whole.trip_cost:g}, f = {whole.hire_cost:g}"
+        for column, quantity in [("vehicles", "Vehicles m"), ("cost", "Total cost")]:
             claims.append(
-                ledger.number(
-                    "Table 4", label, theirs[column], plain[column], amended=ours[column], note=note
+                _at_one_rate(
+                    "Table 4",
+                    f"{QUANTITIES[column]} for {size}",
+                    theirs[column],
+                    plain[quantity],
+                    readings={reading: _values.of(name)[quantity]},
+                    finding=_findings.CLIPPED_CELLS,
                 )
             )
     return claims
@@ -173,68 +202,34 @@ def vehicles() -> list[Claim]:
 
 def knapsack(solutions: pd.DataFrame) -> list[Claim]:
     """Judge the knapsack of Example 4."""
-    printed, solved = stated("Example 4"), solutions.iloc[0]
-    plain, amended = (vehicle_table(amended=a) for a in (False, True))
+    name, solved = "Example 4", solutions.iloc[0]
+    printed, first = stated(name), "Cost of type 1 in Eq. 21"
     values = {f"X{kind}": count for kind, count in enumerate(solved["X"], 1)}
-    for kind, capacity in enumerate((50, 75)):
-        values[f"Vehicles of capacity {capacity}"] = int(
-            solved["X"][kind] * plain["vehicles"][kind]
-        )
-    first = "Cost of type 1 in Eq. 21"
+    for count, capacity in zip(solved["X"], (50, 75), strict=False):
+        own = _values.of(f"{name}, p = {capacity}")
+        values[f"Vehicles of capacity {capacity}"] = int(count * own["Vehicles m"])
+    table = published_table("raad", "Table 4").astype(float)
+    loads = table["vehicle_capacity"] * solved["X"]
+    shared = float(np.average(table["cost"], weights=loads))
+    mix, single = solved["Knapsack cost"], solved["Best single type"]
     return [
-        *(ledger.number("Example 4", name, printed[name], ours) for name, ours in values.items()),
-        ledger.number(
-            "Example 4",
-            first,
-            printed[first],
-            plain["cost"][0],
-            amended=amended["cost"][0],
-            note=f"{_RATE} Table 4 prints 307.23.",
-        ),
+        *(ledger.number(name, label, printed[label], ours) for label, ours in values.items()),
+        _in_text(name, first, printed[first], f"{name}, p = 50", "Total cost"),
         ledger.statement(
-            "Example 4",
-            "The knapsack gives the cheapest fleet",
-            "cheapest",
-            f"{solved['Knapsack cost']:.2f}, against {solved['Best single type']:.2f} for one type",
-            holds=solved["Knapsack cost"] <= solved["Best single type"],
-            note="Each cost in Eq. 21 already serves the whole demand.",
-        ),
-    ]
-
-
-def theory(
-    coefficients: tuple[float, float],
-    stopping: tuple[Result[Policy], Result[Policy]],
-    same_deliveries: tuple[float, float],
-) -> list[Claim]:
-    """Judge Eq. 19, Theorem 2 and Eq. 1 on the notebook's three counterexamples."""
-    a, b = coefficients
-    root = eq_19(a, b)
-    residue = root**3 + a * root**2 + b
-    stopped, best = (cast(float, result.cost) for result in stopping)
-    return [
-        ledger.statement(
-            "Eq. 19",
-            f"It solves Eq. 18, at a = {a:g} and b = {b:g}",
-            "leaves 0",
-            f"leaves {residue:.4f}",
-            holds=abs(residue) < 1e-9,
-            note="The term under the square root should be a³b/27 + b²/4.",
-        ),
-        ledger.statement(
-            "Theorem 2",
-            "No n beyond the stop is cheaper",
-            "none",
-            f"{best:.4f}, against {stopped:.4f} at the stop",
-            holds=stopped <= best * (1 + 1e-9),
-            note="TCU(Tn*) can fall when ⌊n/m⌋ rises.",
-        ),
-        ledger.statement(
-            "Eq. 1",
-            "The same deliveries have the same cost",
-            "implied",
-            " and ".join(f"{cost:.4f}" for cost in same_deliveries),
-            holds=bool(np.isclose(*same_deliveries)),
-            note="Every cycle pays for every item's trips and holding, even if it orders none.",
+            name,
+            "The knapsack selects an optimal combination of vehicles",
+            "optimal",
+            f"{mix:.2f}, against {single:.2f} for one type",
+            holds=mix <= single,
+            readings={"if each type pays for its share": (f"{shared:.2f}", shared <= single)},
+            finding=Finding(
+                "knapsack-mix",
+                "conclusion",
+                "Example 4's mix of vehicles is not the cheapest way to ship the orders. Each cost "
+                f"in Eq. 21 already serves the whole demand, so one type does it for {single:.2f} "
+                f"a day. The mix costs {mix:.2f} by Eq. 21, or {shared:.2f} if each type pays only "
+                "for its share of the capacity.",
+            ),
+            note=f"Paying for each type by its share of Eq. 22's capacity gives {shared:.2f}.",
         ),
     ]
