@@ -1,8 +1,14 @@
+import math
+from collections import Counter
+
+import pandas as pd
 import pytest
 from statsmodels.formula.api import ols
 
 from invrepro.models import routing
 from invrepro.papers import widyadana
+from invrepro.papers.widyadana import _experiments, _family
+from invrepro.papers.widyadana._equations import equation_trials
 
 
 def test_the_stand_in_is_as_declared():
@@ -18,12 +24,54 @@ def test_three_printed_tours_are_overloaded():
     assert loads["Load"][loads["Fits"] == "no"].tolist() == pytest.approx(by_hand)
 
 
-def test_table_7_prints_minima():
-    rows = [row for row in widyadana.claims.averages() if row.verdict == "differs"]
-    assert [row.exhibit for row in rows if "minimum" in row.note] == ["Table 7"] * 5
+def test_no_reading_of_the_cycles_mends_the_plan():
+    # Tour 4-11 is the heaviest, with demands of at least 0.4775 and 0.9525.
+    by_hand = [1.43 * 120, 1.43 * 192, 1.43 * 96, 1.43 * 120, 0.9525 * 120]
+    assert widyadana.load_readings()["Heaviest load"].tolist() == pytest.approx(by_hand)
 
 
-def test_the_headline_is_within_the_noise():
+def test_only_table_7s_averages_differ_and_they_are_minima():
+    rows = [row for row in widyadana.claims.averages() if row.verdict != "reproduced"]
+    assert [(row.exhibit, row.finding.name) for row in rows] == [
+        ("Table 7", "minima-as-averages")
+    ] * 5
+
+
+def test_a_rounded_trial_is_shown_as_printed():
+    assert widyadana.as_printed("window_close")["20%"].tolist()[-3:] == ["97", "93.0374", "93.0833"]
+
+
+def test_the_integrated_stock_is_the_textbook_one():
+    by_hand = (0.188 + 0.322) / 0.001 * math.expm1(0.001 * 144)
+    assert equation_trials()["Eq. 2"].wanted == pytest.approx(by_hand)
+
+
+def test_the_family_deals_each_ratio_equally_often():
+    rates = [_family._member(number).settings for number in range(20)]
+    ratios = Counter(round(each.transit_decay / each.store_decay, 6) for each in rates)
+    assert ratios == dict.fromkeys([1.5, 3, 6, 12, 24], 4)
+
+
+def test_a_rerun_without_a_plan_counts_neither_for_pso_nor_against_it():
+    columns = [*widyadana.INPUTS.values(), "Early in PSO", "Late in PSO", *_family.WEIGHTS]
+    rows = [
+        [5, 1, 2, 9, 1, 3, 0.01, 0.02, 0.03, 0.04],
+        [2, 3, 1, 9, 2, 2, 0.02, 0.01, 0.03, 0.04],
+        [5, math.nan, 2, 9, *[math.nan] * 6],
+    ]
+    held = _family.outcomes(pd.DataFrame(rows, columns=columns))
+    assert held.sum().tolist() == [2, 1, 1, 1, 1]
+    assert held.count().tolist() == [3, 3, 3, 2, 2]
+
+
+def test_the_yardstick_repeats_the_chapters_gaps(monkeypatch):
+    monkeypatch.setattr(_experiments, "against_optimum", lambda *_: ({}, 1.0))
+    budget = widyadana.Budget(seed=1, particles=4, iterations=2, trials=2, maps=1, seconds=1)
+    gaps = pd.DataFrame({"Method": ["PSO"], "Mean gap": [0.091], "Seconds": [0.1]})
+    assert widyadana.yardstick(routing.load(), budget, gaps) == ({"PSO": (0.091, 0.1)}, 1.0)
+
+
+def test_the_difference_of_slopes_matches_a_regression():
     trials = widyadana.printed_trials()
     both = trials[trials["input"].str.contains("decay")]
     fit = ols(

@@ -6,17 +6,25 @@ from invrepro.papers.widyadana._experiments import (
     decay_sweep,
     large_cases,
     method_gaps,
-    other_maps,
     sensitivity,
     yardstick,
 )
+from invrepro.papers.widyadana._family import nearness, other_maps, tally
 from invrepro.papers.widyadana._generate import draw_case
-from invrepro.papers.widyadana._printed import decoding, printed_loads, printed_trials, table
+from invrepro.papers.widyadana._printed import (
+    as_printed,
+    decoding,
+    load_readings,
+    printed_loads,
+    printed_trials,
+    table,
+)
 from invrepro.papers.widyadana._statistics import INPUTS, effects, headline, trial_table
 
 __all__ = [
     "INPUTS",
     "Budget",
+    "as_printed",
     "claims",
     "decay_sweep",
     "decoding",
@@ -25,12 +33,15 @@ __all__ = [
     "figures",
     "headline",
     "large_cases",
+    "load_readings",
     "method_gaps",
+    "nearness",
     "other_maps",
     "printed_loads",
     "printed_trials",
     "sensitivity",
     "table",
+    "tally",
     "trial_table",
     "yardstick",
 ]

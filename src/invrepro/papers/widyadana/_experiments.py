@@ -11,13 +11,14 @@ from invrepro._tables.schema import Count, Positive, Seed
 from invrepro.models import routing
 from invrepro.models.routing import Instance, Policy
 from invrepro.papers._effort import Effort
-from invrepro.papers._yardstick import Yardstick, against_optimum, cost_or_nan
+from invrepro.papers._yardstick import Yardstick, against_optimum, cost_or_nan, timed
 from invrepro.papers.widyadana._generate import draw_case
 from invrepro.papers.widyadana._statistics import CHANGES, INPUTS
 from invrepro.report import in_parallel
 from invrepro.search._run import Agents, Iterations
 
 METHOD_NAMES = {"pso": "PSO", "random": "Random sampling", "local": "Local search"}
+BRIEF = 0.2  # seconds for the local search, where an exact optimum is there to compare
 _NO_END = 10**7  # iterations, when the clock decides
 
 
@@ -51,7 +52,8 @@ def _solve(case: Instance, method: str, seed: int, budget: Budget) -> Result[Pol
     )
 
 
-def _cost(case: Instance, method: str, seed: int, budget: Budget) -> float:
+def cost_by(case: Instance, method: str, seed: int, budget: Budget) -> float:
+    """Return a method's cost, or NaN if it finds no plan."""
     return cost_or_nan(_solve(case, method, seed, budget))
 
 
@@ -62,18 +64,27 @@ def decay_sweep(case: Instance, budget: Budget) -> dict[float, Result[Policy]]:
     return dict(zip(rates, in_parallel(_solve, calls, "Decay rates"), strict=True))
 
 
-def yardstick(case: Instance, budget: Budget) -> Yardstick:
-    """Return each search's mean excess cost and seconds, and the exact method's seconds."""
-    methods = {label: method for method, label in METHOD_NAMES.items()}
+def yardstick(case: Instance, budget: Budget, gaps: pd.DataFrame | None = None) -> Yardstick:
+    """Return each search's mean excess cost and seconds, and the exact method's seconds.
+
+    PSO's figures and random sampling's come from `method_gaps`, which is run if not given.
+    """
+    if gaps is None:
+        gaps = method_gaps(case, cost_by(case, "exact", 0, budget), budget)
     seeds = range(budget.seed, budget.seed + budget.trials)
 
     def solve(case: Instance, method: str, seed: int = 0) -> Result[Policy]:
-        return _solve(case, method, seed, budget.model_copy(update={"seconds": 0.2}))
+        return routing.solve(
+            case, method, seed=seed, time_limit=BRIEF if method == "local" else None
+        )
 
-    return against_optimum(solve, case, methods, seeds)
+    local, exact_seconds = against_optimum(solve, case, {METHOD_NAMES["local"]: "local"}, seeds)
+    rows = gaps[["Method", "Mean gap", "Seconds"]].itertuples(index=False)
+    return {method: (gap, seconds) for method, gap, seconds in rows} | local, exact_seconds
 
 
-def _changed(case: Instance, name: str, change: float) -> Instance:
+def changed(case: Instance, name: str, change: float) -> Instance:
+    """Return the case with one setting changed by a share of itself."""
     value = getattr(case.settings, name) * (1 + change)
     # The window cannot close before it opens, nor can a decay rate pass its limit.
     value = max(value, case.settings.window_open) if name == "window_close" else value
@@ -89,40 +100,26 @@ def sensitivity(case: Instance, method: str, budget: Budget) -> pd.DataFrame:
     rows = list(product(INPUTS, CHANGES, range(1, count + 1)))
     calls = [
         (
-            _changed(case, name, change),
+            changed(case, name, change),
             method,
             budget.seed + (count + row if change else trial - 1),
             budget,
         )
         for row, (name, change, trial) in enumerate(rows)
     ]
-    costs = in_parallel(_cost, calls, "Sensitivity")
+    costs = in_parallel(cost_by, calls, "Sensitivity")
     return pd.DataFrame(rows, columns=["input", "change", "trial"]).assign(cost=costs)
 
 
 def method_gaps(case: Instance, best: float, budget: Budget) -> pd.DataFrame:
     """Return each method's excess over `best`, across six times as many seeds as trials."""
     runs = list(product(("pso", "random"), range(budget.seed, budget.seed + 6 * budget.trials)))
-    costs = in_parallel(_cost, [(case, *run, budget) for run in runs], "Replications")
-    gaps = (pd.Series(costs) / best - 1).groupby([METHOD_NAMES[method] for method, _ in runs])
-    summary = gaps.agg(["min", "mean", "max", "count"])
+    done = in_parallel(timed, [(cost_by, case, *run, budget) for run in runs], "Replications")
+    results = pd.DataFrame(done, [METHOD_NAMES[method] for method, _ in runs], ["cost", "seconds"])
+    summary = (results["cost"] / best - 1).groupby(level=0).agg(["min", "mean", "max", "count"])
     summary.columns = pd.Index(["Best gap", "Mean gap", "Worst gap", "Runs with a plan"])
+    summary["Seconds"] = results["seconds"].groupby(level=0).median()
     return summary.rename_axis("Method").reset_index()
-
-
-def other_maps(budget: Budget) -> pd.DataFrame:
-    """For each of our other maps, find each input's exact effect, and the local search's gap."""
-    return pd.DataFrame(in_parallel(_one_map, [(n, budget) for n in range(budget.maps)], "Maps"))
-
-
-def _one_map(number: int, budget: Budget) -> dict[str, float]:
-    case = draw_case(15, number)
-    best = _cost(case, "exact", 0, budget)
-    row = {"Map": number, "Optimum": best}
-    for name, label in INPUTS.items():
-        low, high = (_cost(_changed(case, name, c), "exact", 0, budget) for c in (-0.4, 0.4))
-        row[label] = abs(high - low)
-    return row | {"Local search gap": max(_cost(case, "local", budget.seed, budget) / best - 1, 0)}
 
 
 def large_cases(budget: Budget) -> pd.DataFrame:

@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from invrepro import ledger
 from invrepro.models import routing
 from invrepro.models.routing._instance import DAY
 from invrepro.models.routing._keys import visiting_order
@@ -32,6 +33,34 @@ def printed_loads() -> pd.DataFrame:
     loads = rates * DAY * routes["Cycle, days"].astype(int)
     fits = loads <= routing.load().settings.vehicle_capacity
     return routes.assign(Load=loads, Fits=fits.map({True: "yes", False: "no"}))
+
+
+def load_readings() -> pd.DataFrame:
+    """Weigh Table 3's tours on each reading, with no decay and the least unrounded demands."""
+    plan = printed_loads()
+    demand = table("Table 2").set_index("retailer")["demand"]
+    least = demand.map(lambda printed: ledger.unrounded(printed)[0])
+    stops = plan["Route"].map(lambda route: least[route.split("-")].tolist())
+    days, rates = plan["Cycle, days"].astype(int), stops.map(sum)
+    daily = {
+        "as printed": rates * days,
+        "if the two cycles are swapped": rates * (days.min() + days.max() - days),
+        "if each cycle was rounded up to whole days": rates * (days - 1),
+        "if a cycle has no idle days": rates * days.groupby(plan["Vehicle"]).transform("size"),
+        "if the truck reloads before every stop": stops.map(max) * days,
+    }
+    loads = DAY * pd.DataFrame(daily)
+    over = loads > routing.load().settings.vehicle_capacity
+    summary = pd.DataFrame({"Heaviest load": loads.max(), "Tours overloaded": over.sum()})
+    return summary.rename_axis("Reading").reset_index()
+
+
+def as_printed(name: str) -> pd.DataFrame:
+    """Return an input's table of trials, digit for digit, over our own mean of each column."""
+    printed = table(EXHIBITS[name]).rename(columns={"trial": "Trial"})
+    means = printed.iloc[:-1, 1:].astype(float).mean()
+    printed.loc[len(printed)] = ["Our mean", *means.map("{:.4f}".format)]
+    return printed
 
 
 def printed_trials() -> pd.DataFrame:

@@ -43,3 +43,19 @@ def headline(trials: pd.DataFrame) -> tuple[float, float, float]:
     freedom = sum(map(len, groups)) - 4
     p = 2 * stats.t.sf(abs(difference) / error, freedom)
     return float(difference), float(stats.t.ppf(0.975, freedom) * error), float(p)
+
+
+def orderings(sizes: pd.DataFrame) -> pd.DataFrame:
+    """Test the order that Section 4.2 states, on each row of the four inputs' effects.
+
+    An effect is missing if the change leaves no feasible plan, which is the greatest effect of all.
+    """
+    window, road, store, holding = (sizes[label].fillna(np.inf) for label in INPUTS.values())
+    decay = np.maximum(road, store)
+    return pd.DataFrame(
+        {
+            "η first": holding > np.maximum(window, decay),
+            "L above decay": window > decay,
+            "θ2 above θ1": store > road,
+        }
+    )

@@ -14,6 +14,7 @@ from invrepro._arrays import Floats
 from invrepro._result import Result, Row
 from invrepro.models.routing import Instance, Policy
 from invrepro.models.routing._instance import DAY
+from invrepro.papers.widyadana._family import RATIO
 from invrepro.papers.widyadana._statistics import CHANGES, INPUTS
 from invrepro.report._plots import (
     BLUE,
@@ -26,7 +27,7 @@ from invrepro.report._plots import (
     panels,
 )
 
-__all__ = ["map_and_costs", "route_maps", "schedule", "sensitivity", "stock"]
+__all__ = ["decay_ratio", "map_and_costs", "route_maps", "schedule", "sensitivity", "stock"]
 
 _MOST_LABELS = 30
 
@@ -122,4 +123,19 @@ def sensitivity(studies: Mapping[str, pd.DataFrame]) -> Figure:
         axes.set_xticks(CHANGES)
         axes.xaxis.set_major_formatter(PercentFormatter(1, decimals=0))
     legend_below(figure)
+    return figure
+
+
+def decay_ratio(reruns: pd.DataFrame) -> Figure:
+    """Draw θ1's effect over θ2's, in each rerun of the family, against the ratio of the rates."""
+    figure, (axes,) = panels(height=3.2)
+    ratios = reruns.index.get_level_values(RATIO)
+    effects = reruns[INPUTS["transit_decay"]] / reruns[INPUTS["store_decay"]]
+    axes.loglog(ratios, effects, color=BLUE, linestyle="none", marker="o", alpha=0.7)
+    axes.axhline(1, color=GREY, linestyle="--")
+    axes.set(xlabel="Ratio of the rates, θ1/θ2", ylabel="θ1's effect over θ2's")
+    axes.set_xticks(ratios.unique())
+    axes.xaxis.set_major_formatter("{x:g}")
+    axes.yaxis.set_major_formatter("{x:g}")
+    axes.minorticks_off()
     return figure
