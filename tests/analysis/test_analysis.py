@@ -1,6 +1,7 @@
 import numpy as np
 import pandas as pd
 import pytest
+from sklearn.svm import SVR
 
 from invrepro import InputError
 from invrepro.analysis import comparison, pareto, svr, taguchi
@@ -50,6 +51,21 @@ def test_the_right_kernel_wins_and_scores_are_as_defined():
     assert scores.loc["Quadratic", "R-squared"] > 0.98 > 0.2 > scores.loc["Linear", "R-squared"]
     by_hand = svr.scores(pd.DataFrame({"actual": [0, 10], "model": [1, 3]}))
     assert by_hand.loc["model"].tolist() == pytest.approx([5, 0, 25, 4])
+
+
+def test_the_kernel_scale_and_the_quantile_rule_are_matlabs():
+    table = pd.DataFrame({"x": [0, 1, 3, 4, 9, 5], "y": [2, 4, 6, 8, 10, 7]})
+    found = svr.cross_validate(table, "y", folds=6, scale=4, quantiles="hazen")
+    # Without the last row, Hazen's quartiles are 3.5 and 8.5. MATLAB divides x by the scale.
+    known = table[["x"]].to_numpy()[:5]
+    x = (table[["x"]].to_numpy() - known.mean()) / known.std() / 4
+    for name, kernel in [("Linear", x @ x.T), ("Quadratic", (1 + x @ x.T) ** 2)]:
+        model = SVR(kernel="precomputed", C=5 / 1.349, epsilon=5 / 13.49)
+        expected = model.fit(kernel[:5, :5], table["y"][:5]).predict(kernel[5:, :5])
+        assert found[name][5] == pytest.approx(expected[0], rel=1e-3)
+    for options in ({"scale": 0}, {"quantiles": "matlab"}):
+        with pytest.raises(InputError):
+            svr.cross_validate(table, "y", **options)
 
 
 def test_no_model_sees_the_row_that_it_predicts():

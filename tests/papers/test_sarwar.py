@@ -6,6 +6,7 @@ import pytest
 from invrepro.analysis import taguchi
 from invrepro.models.cost_space import raw_material, wip
 from invrepro.papers import sarwar
+from invrepro.papers.sarwar._contests import FACTORS, convergence, terms_of
 from invrepro.papers.sarwar._generate import draw_case
 
 SMALL = sarwar.Budget(seed=1, iterations=3, replicates=2, problems=2, runs=2, sample_rows=10)
@@ -22,19 +23,64 @@ def test_main_effect_by_hand():
 
 
 @pytest.mark.parametrize("model", sarwar.MODEL_NAMES)
-def test_every_printed_level_is_the_worst_for_a_cost(model):
+def test_every_printed_level_follows_the_inverted_ratio(model):
     table = sarwar.tables.levels(model)
     assert table["Printed"].equals(table["Larger is better"])
-    assert table["Printed"].equals(table["Worst for a cost"])
+    rows = [row for row in sarwar.claims.levels(model) if row.verdict == "differs"]
+    assert [row.finding.name for row in rows] == ["inverted-ratio"] * 8
+    assert ".25" in [row.printed for row in rows]
 
 
 def test_all_twelve_p_values_reproduce():
     assert [row.verdict for row in sarwar.claims.p_values()] == ["reproduced"] * 12
 
 
-def test_only_eq_37_misses_its_minimum():
+def test_eq_37_is_left_open_and_the_appendices_hold():
     rows = sarwar.claims.formulas(sarwar.formulas_against_minima())
-    assert [row.verdict for row in rows] == ["differs", "reproduced", "reproduced"]
+    assert [row.verdict for row in rows] == ["undecided", "reproduced", "reproduced"]
+
+
+def test_the_procurement_cost_by_hand():
+    case = wip.load()
+    runs = case.demand / (100 * (1 - case.scrap_rate))
+    row = sarwar.claims.equations()[0]
+    assert row.verdict == "undecided"
+    assert f"adds {runs @ case.procurement_cost:,.0f} to Z1" in row.note
+
+
+def test_thirty_runs_meet_every_mix_of_terms():
+    terms = pd.DataFrame(terms_of(run, 200) for run in range(30))
+    assert len(terms.drop_duplicates(FACTORS[:3])) == 2 * 3 * 5
+    assert set(terms["iterations"]) == {30, 50, 100, 150, 200}
+    assert terms["problem set"].value_counts().tolist() == [10, 10, 10]
+
+
+def test_both_swarms_get_the_same_evaluations_and_room():
+    runs = sarwar.contests(SMALL.model_copy(update={"runs": 6}))
+    agents = runs["room"] * runs["bats per weight"]
+    assert runs["evaluations"].equals(agents * (runs["iterations"] + 1))
+    assert not (runs["NOS"] > runs["room"]).any()
+
+
+def test_convergence_by_hand():
+    early, late = np.array([0, 80, 99.5, 100]), np.array([0, 10, 20, 100])
+    assert convergence(early) == {"settles": 2, "early gain": 0.8, "slows": 1}
+    assert convergence(late) == {"settles": 3, "early gain": 0.1, "slows": 0}
+
+
+def test_a_small_steady_lead_is_seen_only_by_the_paired_test():
+    sizes = np.array([100, 200, 300, 400])
+    values = np.concatenate([sizes, sizes + np.array([5, 6, 5, 6])])
+    metrics = pd.DataFrame({"method": np.repeat(["MOPSO", "MOBA"], 4), "problem": [1, 2, 3, 4] * 2})
+    metrics = metrics.assign(
+        **dict.fromkeys(["SM", "DM", "MID", "ER", "NOS", "HV", "Time"], values)
+    )
+    found = sarwar.tables.tests(metrics).set_index("Metric")
+    assert set(found["Better"]) == {"neither"}
+    assert found["Better by paired t"][["SM", "DM"]].tolist() == ["MOPSO", "MOBA"]
+    # The paper has MOBA better on SM and MID, MOPSO on DM, and neither on NOS. Time is not tested.
+    rows = sarwar.claims.conclusions("raw-material", metrics)
+    assert [row.held for row in rows] == [0, 0, 0, 0, 1, None]
 
 
 def test_the_number_of_workers_changes_nothing():

@@ -1,15 +1,16 @@
 """Support vector regression with the six presets of MATLAB's Regression Learner, and baselines.
 
-For P predictors, the polynomial kernels have scale √P, and the Gaussian ones √P/4, √P and 4√P.
-C is IQR(y)/1.349 and ε a tenth of that. These and the scaling come from the training rows alone.
+For P predictors, the Gaussian kernels have scales √P/4, √P and 4√P. MATLAB chooses the other three
+kernels' scale from a random subsample; here the caller does. C is IQR(y)/1.349 and ε a tenth of
+that. These and the scaling come from the training rows alone.
 """
 
 from collections.abc import Iterable
+from typing import Any
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
-from scipy.stats import iqr
 from sklearn.dummy import DummyRegressor
 from sklearn.linear_model import LinearRegression
 from sklearn.model_selection import KFold, TimeSeriesSplit
@@ -27,13 +28,14 @@ _WIDTHS = {"Fine Gaussian": 0.25, "Medium Gaussian": 1, "Coarse Gaussian": 4}
 PRESETS = ("Linear", *_DEGREES, *_WIDTHS)
 
 
-def _models(predictors: int, target: Floats) -> dict[str, SVR]:
-    strength = iqr(target) / 1.349 or 1
+def _models(predictors: int, target: Floats, scale: float | None, quantiles: Any) -> dict[str, SVR]:
+    strength = np.ptp(np.quantile(target, [0.25, 0.75], method=quantiles)) / 1.349 or 1
     shared = {"C": strength, "epsilon": strength / 10}
+    gamma = 1 / ((scale or 1) ** 2 * predictors)
     return {
-        "Linear": SVR(kernel="linear", **shared),
+        "Linear": SVR(kernel="poly", degree=1, gamma=gamma if scale else 1, **shared),
         **{
-            name: SVR(kernel="poly", degree=degree, gamma=1 / predictors, coef0=1, **shared)
+            name: SVR(kernel="poly", degree=degree, gamma=gamma, coef0=1, **shared)
             for name, degree in _DEGREES.items()
         },
         **{
@@ -46,23 +48,43 @@ def _models(predictors: int, target: Floats) -> dict[str, SVR]:
 
 
 def _held_out(
-    features: Floats, target: Floats, splits: Iterable[tuple[Integers, Integers]]
+    features: Floats,
+    target: Floats,
+    splits: Iterable[tuple[Integers, Integers]],
+    scale: float | None = None,
+    quantiles: str = "linear",
 ) -> pd.DataFrame:
     parts = []
     for train, test in splits:
         scaler = StandardScaler().fit(features[train])
         known, new = scaler.transform(features[train]), scaler.transform(features[test])
-        models = _models(features.shape[1], target[train])
+        models = _models(features.shape[1], target[train], scale, quantiles)
         guesses = {name: m.fit(known, target[train]).predict(new) for name, m in models.items()}
         parts.append(pd.DataFrame({"actual": target[test]} | guesses, index=test))
     return pd.concat(parts).sort_index()
 
 
-def cross_validate(table: pd.DataFrame, target: str, folds: int = 5, seed: int = 0) -> pd.DataFrame:
+def cross_validate(
+    table: pd.DataFrame,
+    target: str,
+    folds: int = 5,
+    seed: int = 0,
+    *,
+    scale: float | None = None,
+    quantiles: str = "linear",
+) -> pd.DataFrame:
     """Predict each row's `target` from the other columns, by models that never saw that row.
 
     Returns the column `actual`, and one per model. Columns that never vary are left out.
+
+    `scale` is that of the linear and polynomial kernels, as a multiple of √P. With None, the linear
+    kernel is not scaled and the polynomial ones have √P. `quantiles` is the rule for the IQR:
+    `linear`, as in NumPy, or `hazen`, as in MATLAB.
     """
+    if scale is not None and not 0 < scale < np.inf:
+        raise InputError("The kernel scale must be a positive number.")
+    if quantiles not in ("linear", "hazen"):
+        raise InputError(unknown_name("quantile rule", quantiles, ["linear", "hazen"]))
     if target not in table:
         raise InputError(unknown_name("column", target, map(str, table.columns)))
     others = table.drop(columns=target)
@@ -70,7 +92,7 @@ def cross_validate(table: pd.DataFrame, target: str, folds: int = 5, seed: int =
         raise InputError("Cross-validation needs at least 2 folds.")
     features = finite(others.loc[:, others.nunique(dropna=False) > 1], "The predictors", 2, folds)
     splits = KFold(folds, shuffle=True, random_state=seed).split(features)
-    return _held_out(features, finite(table[target], target, 1), splits)
+    return _held_out(features, finite(table[target], target, 1), splits, scale, quantiles)
 
 
 def forecast(series: ArrayLike, season: int, folds: int = 5) -> pd.DataFrame:

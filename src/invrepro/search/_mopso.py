@@ -20,9 +20,9 @@ _REACH = 0.15  # of the archive; a leader from far along the front drags a parti
 
 def beats(first: Floats, second: Floats) -> NDArray[np.bool_]:
     """Compare rows of scores: the smaller violation wins, and among equals, Pareto dominance."""
-    ahead = second - first
-    dominates = (ahead[:, :2].min(axis=1) >= 0) & (ahead[:, :2].max(axis=1) > 0)
-    return np.where(ahead[:, 2] == 0, dominates, ahead[:, 2] > 0)
+    one, other, violation = (second - first).T
+    dominates = (np.minimum(one, other) >= 0) & (np.maximum(one, other) > 0)
+    return np.where(violation == 0, dominates, violation > 0)
 
 
 def distance_along(values: Floats) -> Floats:

@@ -1,13 +1,13 @@
 """Sarwar, Ahmed and Rahman (2021): cost against space, with two swarms, Taguchi and SVR."""
 
 from invrepro.papers.sarwar import claims, figures, tables
+from invrepro.papers.sarwar._contests import averages, benchmark, contests, rerun_fronts
 from invrepro.papers.sarwar._formulas import formulas_against_minima
 from invrepro.papers.sarwar._generate import draw_demand, draw_rows, printed_rows
-from invrepro.papers.sarwar._learning import learn, order_from_forecast
+from invrepro.papers.sarwar._learning import learn, order_from_forecast, rerun_learning
 from invrepro.papers.sarwar._printed import MODEL_NAMES, printed_metrics, printed_runs, table
 from invrepro.papers.sarwar._swarms import (
     Budget,
-    benchmark,
     confirm,
     first_fronts,
     tune,
@@ -18,9 +18,11 @@ from invrepro.papers.sarwar._swarms import (
 __all__ = [
     "MODEL_NAMES",
     "Budget",
+    "averages",
     "benchmark",
     "claims",
     "confirm",
+    "contests",
     "draw_demand",
     "draw_rows",
     "figures",
@@ -31,6 +33,8 @@ __all__ = [
     "printed_metrics",
     "printed_rows",
     "printed_runs",
+    "rerun_fronts",
+    "rerun_learning",
     "table",
     "tables",
     "tune",

@@ -1,4 +1,4 @@
-"""The paper's closed forms, against a numerical minimum of the cost that they come from."""
+"""The paper's equations as our copy has them, evaluated so that they can be judged."""
 
 import math
 from dataclasses import replace
@@ -9,6 +9,7 @@ from scipy.optimize import minimize_scalar
 from invrepro.models import cost_space
 from invrepro.models.cost_space import Policy, raw_material, wip
 from invrepro.models.cost_space._instance import Instance, RawItem
+from invrepro.papers.sarwar._generate import printed_rows
 
 
 def eq_a1(item: RawItem, shortage: float) -> float:
@@ -39,3 +40,17 @@ def formulas_against_minima(shortage: float = 50) -> pd.DataFrame:
         ("Eqs. 38 and B.1", math.sqrt(per_run / (per_unit * (item.production_rate + 2))), epq),
     ]
     return pd.DataFrame(rows, columns=["Equation", "Formula", "Numerical minimum"])
+
+
+def procurement_effect(as_printed: bool) -> float:
+    """Return how much the WIP stand-in's Z1 rises, for lots of 100, if every t is doubled."""
+    case, lots = wip.load(procurement_as_printed=as_printed), Policy(100)
+    dearer = case.scaled("procurement_cost", 2)
+    return cost_space.objectives(dearer, lots)[0] - cost_space.objectives(case, lots)[0]
+
+
+def space_brackets(capacity: float | None) -> pd.Series:
+    """Return 1 − d/(1 − p) of Eq. 21 for Table C2. `capacity`, a multiple of d, divides d."""
+    rows = printed_rows("Scrap")
+    demand = rows["Demand"] if capacity is None else 1 / capacity
+    return 1 - demand / (1 - rows["Scrap Production %"] / 100)

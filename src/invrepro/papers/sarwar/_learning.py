@@ -1,5 +1,7 @@
 """The regression experiments."""
 
+from itertools import product
+
 import pandas as pd
 
 from invrepro.analysis import svr
@@ -10,6 +12,8 @@ from invrepro.papers.sarwar._swarms import Budget
 from invrepro.report import in_parallel
 
 _SHUFFLES = 20  # with 15 rows, one split says little
+_SCALES = {"√P/2": 0.5, "√P": 1, "2√P": 2}
+_QUANTILES = {"Hazen's": "hazen", "linear": "linear"}
 
 
 def learn(budget: Budget) -> dict[tuple[str, str], list[pd.DataFrame]]:
@@ -28,6 +32,29 @@ def learn(budget: Budget) -> dict[tuple[str, str], list[pd.DataFrame]]:
     for key, guesses in zip(keys, in_parallel(svr.cross_validate, calls, "SVR"), strict=True):
         results[key].append(guesses)
     return results
+
+
+def _best_preset(
+    target: str, predictors: str, scale: str, rule: str, count: int, seed: int
+) -> tuple[str, float]:
+    rows = draw_rows(target, count, seed).drop(columns=[] if predictors == "all" else LEAKS[target])
+    guesses = svr.cross_validate(
+        rows, TARGETS[target][1], seed=seed, scale=_SCALES[scale], quantiles=_QUANTILES[rule]
+    )
+    scores = svr.scores(guesses)
+    return str(scores["RMSE"][list(svr.PRESETS)].idxmin()), scores["R-squared"]["Quadratic"]
+
+
+def rerun_learning(budget: Budget) -> pd.DataFrame:
+    """Return the best preset, and the quadratic one's R², over all that the paper leaves open."""
+    third = max(budget.sample_rows // 3, 5)
+    sizes = [budget.sample_rows] if budget.quick else [budget.sample_rows, third, third]
+    choices = product(TARGETS, ["all", "no leak"], _SCALES, _QUANTILES)
+    calls = [(*own, size, budget.seed + k) for own in choices for k, size in enumerate(sizes)]
+    factors = ["target", "predictors", "kernel scale", "quantile rule", "rows", "sample"]
+    found = in_parallel(_best_preset, calls, "SVR reruns")
+    index = pd.MultiIndex.from_tuples(calls, names=factors)
+    return pd.DataFrame(found, index, ["best", "R-squared"]).sort_index()
 
 
 def median_scores(shuffles: list[pd.DataFrame]) -> pd.DataFrame:

@@ -56,9 +56,23 @@ def settings_at(model: str, method: str, chosen: pd.Series) -> Settings:
     return {str(factor): float(values[factor][level]) for factor, level in chosen.items()}
 
 
-def printed_metrics(model: str) -> pd.DataFrame:
-    """Return Table 12 or 13, with a row per method and problem."""
-    wide = table(exhibit("Table 12", model)).astype(float).astype({"problem": int})
+def level_as_printed(model: str, method: str, factor: str, value: float) -> str:
+    """Return a factor's value as Table 6 or 7 spells it, such as .25."""
+    row = table(exhibit("Table 6", model)).set_index(["method", "factor"]).T[method, factor]
+    return str(next(text for text in row if float(text) == value))
+
+
+def stated_winners(model: str) -> dict[str, str]:
+    """Return the method that Section 7.2 finds better on each metric, or `neither`."""
+    text = table("text").groupby("model").get_group(model)
+    return dict(zip(text["metric"], text["better"], strict=True))
+
+
+def printed_metrics(model: str, *, text: bool = False) -> pd.DataFrame:
+    """Return Table 12 or 13, with a row per method and problem: as numbers, or as printed."""
+    wide = table(exhibit("Table 12", model))
+    if not text:
+        wide = wide.astype(float).astype({"problem": int})
     return pd.concat(
         pd.DataFrame(
             {"method": method, "problem": wide["problem"]}

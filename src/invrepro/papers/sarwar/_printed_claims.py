@@ -1,24 +1,39 @@
 """Claims that the paper's printed numbers settle."""
 
 import math
+from dataclasses import replace
 
 import pandas as pd
 
 from invrepro import ledger
 from invrepro.analysis import taguchi
-from invrepro.ledger import Claim
-from invrepro.papers._published import published_table
+from invrepro.ledger import Claim, Finding
 from invrepro.papers.sarwar import _printed, tables
+from invrepro.papers.sarwar._formulas import procurement_effect, space_brackets
 from invrepro.papers.sarwar._generate import TARGETS, printed_rows
-from invrepro.papers.sarwar._printed import METHODS, MODEL_NAMES, exhibit
+from invrepro.papers.sarwar._printed import MODEL_NAMES, exhibit, stated_winners
 
-_WRONG_RATIO = "The printed level is what the larger-is-better ratio picks."
-
-
-def stated_winners(model: str) -> dict[str, str]:
-    """Return the method that Section 7.2 finds better on each metric, or `neither`."""
-    text = published_table("sarwar", "text").groupby("model").get_group(model)
-    return dict(zip(text["metric"], text["better"], strict=True))
+_RADICAL = Finding(
+    "eoq-radical",
+    "slip",
+    "Does the root in Eq. 37 cover I²? In our copy it stops short, probably through our copy's "
+    "fault. Eq. A.1, which the paper derives, has I² under the root and is right.",
+    settled_by="Eq. 37 as it was typeset.",
+)
+_PROCUREMENT = Finding(
+    "procurement-symbol",
+    "slip",
+    "Does m in Eq. 15 stand for the procurement cost t? Section 4.2 defines m as the machining "
+    "time, and t then appears nowhere in the cost. Eqs. 17 and 38 carry the same m.",
+    settled_by="The cost function in the code that was run.",
+)
+_SPACE_LIMIT = Finding(
+    "space-limit-bracket",
+    "slip",
+    "Has Eq. 21 lost a divisor, such as the production capacity? In our copy its bracket is "
+    "negative for any demand above 1, so no lot could break the limit on space.",
+    settled_by="Eq. 21 as it was typeset, or the code that was run.",
+)
 
 
 def inputs() -> list[Claim]:
@@ -30,7 +45,7 @@ def inputs() -> list[Claim]:
             ledger.shown(exhibit("Table 6", model), "The factors' levels"),
             ledger.statement(
                 exhibit("Table 8", model),
-                "The design is the L9 array",
+                "The design is the L9 array (Section 7.1)",
                 "L9",
                 f"{matches.sum()} of {matches.size} entries match",
                 holds=bool(matches.all()),
@@ -40,49 +55,44 @@ def inputs() -> list[Claim]:
 
 
 def levels(model: str) -> list[Claim]:
-    """Judge Table 10 or 11, and the main-effect plot from which its levels were read."""
-    chosen, name = tables.levels(model), exhibit("Table 10", model)
+    """Judge Table 10 or 11, and account for the plot from which its levels were read."""
+    both = pd.concat(map(tables.levels, MODEL_NAMES))
+    larger_picks = (both["Printed"] == both["Larger is better"]).sum()
+    smaller_picks = (both["Printed"] == both["Best for a cost"]).sum()
+    inverted = Finding(
+        "inverted-ratio",
+        "conclusion",
+        f"From Tables 8–9, the larger-is-better S/N ratio picks {larger_picks} of the {len(both)} "
+        "tuned levels in Tables 10–11. The objective is to be minimised, and the smaller-is-better "
+        f"ratio picks {smaller_picks or 'none'} of them. Each run has one printed result, so the "
+        "tables cannot show how much the choice of levels matters.",
+    )
+    chosen = tables.levels(model, text=True)
     claims = [
         ledger.statement(
-            name,
-            f"Best {factor} for {method}",
-            f"{printed:g}",
-            f"{best:g}",
+            exhibit("Table 10", model),
+            f"The level of {factor} for {method} that the S/N ratio favours (Section 7.1)",
+            printed,
+            best,
             holds=printed == best,
-            note=_WRONG_RATIO if printed == larger else "",
+            finding=inverted,
+            note="The larger-is-better ratio picks the printed level." * (printed == larger),
         )
         for method, factor, printed, larger, _, best in chosen.itertuples(index=False)
     ]
-    for method in METHODS:
-        tuned = _printed.printed_choice(model, method)[1]
-        lowest = _printed.printed_runs(model, method)[1].min()
-        claims.append(
-            ledger.statement(
-                name,
-                f"{method}'s optimal value is the lowest cost seen",
-                f"{tuned:,.0f}",
-                f"the best L9 run is {lowest:,}",
-                holds=tuned <= lowest,
-                note="The levels behind it are the worst for a cost.",
-            )
-        )
-    right = int((chosen["Printed"] == chosen["Best for a cost"]).sum())
-    plot = exhibit("Figure 5", model), "Levels read from the plot that minimise cost"
-    return [*claims, ledger.number(*plot, str(len(chosen)), right, note=_WRONG_RATIO)]
+    redrawn = f"Redrawn from {exhibit('Table 8', model)}, since our copy lacks the plot."
+    return [*claims, ledger.shown(exhibit("Figure 5", model), "The main effects", redrawn)]
 
 
 def p_values() -> list[Claim]:
-    """Judge Table 14. A printed 0 is read as 0.000, like its neighbours."""
+    """Judge Table 14. A printed 0 is held to three decimals, like its neighbours."""
     found = {m: tables.tests(_printed.printed_metrics(m)).set_index("Metric") for m in MODEL_NAMES}
-    return [
-        ledger.number(
-            "Table 14",
-            f"{MODEL_NAMES[model]}: p-value of {metric}",
-            f"{float(printed):.3f}",
-            found[model]["ANOVA p"][metric],
-        )
-        for model, metric, printed, _ in _printed.table("Table 14").itertuples(index=False)
-    ]
+    claims = []
+    for model, metric, printed, _ in _printed.table("Table 14").itertuples(index=False):
+        claim = "Table 14", f"{MODEL_NAMES[model]}: p-value of {metric}"
+        row = ledger.number(*claim, f"{float(printed):.3f}", found[model]["ANOVA p"][metric])
+        claims.append(replace(row, printed=printed))
+    return claims
 
 
 def winners(model: str) -> list[Claim]:
@@ -92,13 +102,13 @@ def winners(model: str) -> list[Claim]:
     claims = []
     for metric, winner in stated.items():
         ours, wins = found["Better"][metric], found["MOPSO wins"][metric]
-        claim = exhibit("Figure 9", model), f"The better method on {metric}"
+        claim = exhibit("Figure 9", model), f"The better method on {metric} (Section 7.2)"
         claims.append(ledger.statement(*claim, winner, ours, holds=ours == winner))
         if winner != "neither":
             claims.append(
                 ledger.statement(
                     exhibit("Figure 11", model),
-                    f"The method ahead on {metric} in most problems",
+                    f"The method ahead on {metric} in most problems (Section 7.2)",
                     winner,
                     f"MOPSO in {wins} of {problems}",
                     holds=(2 * wins > problems) == (winner == "MOPSO"),
@@ -109,40 +119,82 @@ def winners(model: str) -> list[Claim]:
 
 def formulas(results: pd.DataFrame) -> list[Claim]:
     """Judge the closed forms."""
+    judged = {
+        equation: (
+            f"{formula:,.2f}, and the minimum is at {minimum:,.2f}",
+            math.isclose(formula, minimum, rel_tol=1e-6),
+        )
+        for equation, formula, minimum in results.itertuples(index=False)
+    }
     return [
         ledger.statement(
             equation,
-            "It minimises the cost",
+            "It minimises the cost (Section 6)",
             "minimum",
-            f"{formula:,.2f}, and the minimum is at {minimum:,.2f}",
-            holds=math.isclose(formula, minimum, rel_tol=1e-6),
-            note="I² belongs under the root, as in Eq. A.1." if equation == "Eq. 37" else "",
+            computed,
+            holds=holds,
+            readings={"if the root covers I²": judged["Eq. A.1"]} if equation == "Eq. 37" else {},
+            finding=_RADICAL if equation == "Eq. 37" else None,
         )
-        for equation, formula, minimum in results.itertuples(index=False)
+        for equation, (computed, holds) in judged.items()
+    ]
+
+
+def equations() -> list[Claim]:
+    """Judge whether Eqs. 15 and 21 do what Section 4.3 says that they are for."""
+
+    def priced(as_printed: bool) -> tuple[str, bool]:
+        effect = procurement_effect(as_printed)
+        return f"doubling t adds {effect:,.0f} to Z1", effect > 0
+
+    def limited(capacity: float | None) -> tuple[str, bool]:
+        positive = space_brackets(capacity) > 0
+        return f"positive in {positive.sum()} of Table C2's {len(positive)} rows", bool(
+            positive.any()
+        )
+
+    return [
+        ledger.statement(
+            "Eq. 15",
+            "It charges for procurement (Section 4.3)",
+            "procurement cost",
+            priced(True)[0],
+            holds=priced(True)[1],
+            readings={"if m stands for t": priced(False)},
+            finding=_PROCUREMENT,
+        ),
+        ledger.statement(
+            "Eq. 21",
+            "It limits space, which needs a positive bracket (Section 4.3)",
+            "a limit",
+            limited(None)[0],
+            holds=limited(None)[1],
+            readings={"if d is divided by a capacity, say of twice the demand": limited(2)},
+            finding=_SPACE_LIMIT,
+        ),
     ]
 
 
 def leaks() -> list[Claim]:
-    """Judge Tables C1 and C2 as data for a forecast, and Table 15 against itself."""
+    """Account for Tables C1 and C2, with the identity in each. Judge Table 15 against itself."""
     first, second = map(printed_rows, TARGETS)
     shortage = first["Demand"] - first["Order Quantity"] - first["Shortage Level"]
     space = 3.6 * (1 - second["Scrap Production %"] / 100) - second["Space Occupied"]
     claims = [
-        ledger.statement(
+        ledger.shown(
             name,
-            "The predictors do not already hold the answer",
-            "implied",
-            f"{identity} in {exact.sum()} of {len(exact)} rows",
-            holds=not exact.all(),
-            note="A model fitted to this learns arithmetic, not a forecast.",
+            "Rows of the data for regression",
+            f"In {exact.sum()} of {len(exact)} rows, {identity}. The paper does not say which "
+            "columns are its predictors.",
         )
         for name, identity, exact in [
             ("Table C1", "shortage = demand − order", shortage == 0),
-            ("Table C2", "space = 3.6·(1 − scrap)", space.abs() < 0.01),
+            ("Table C2", "space = 3.6·(1 − scrap), to within 0.01", space.abs() < 0.01),
         ]
     ]
     for target, rows in _printed.table("Table 15").groupby("target", sort=False):
         score = dict(zip(rows["measure"], rows["value"], strict=True))
         claim = "Table 15", f"{target!s}: MSE is the square of the printed RMSE"
-        claims.append(ledger.number(*claim, score["MSE"], float(score["RMSE"]) ** 2))
+        span = ledger.carried(lambda error: error**2, score["RMSE"])
+        claims.append(ledger.number(*claim, score["MSE"], float(score["RMSE"]) ** 2, span=span))
     return claims

@@ -1,6 +1,5 @@
 """The experiments that run the two swarms. Each run has its own seed, so workers do not matter."""
 
-import time
 from collections.abc import Mapping
 from dataclasses import replace
 from functools import lru_cache
@@ -14,15 +13,15 @@ from pydantic import Field
 from invrepro import search
 from invrepro._arrays import Floats
 from invrepro._tables.schema import Count
-from invrepro.analysis import pareto, taguchi
+from invrepro.analysis import taguchi
 from invrepro.models import cost_space
 from invrepro.models.cost_space._instance import Instance
 from invrepro.papers._effort import Effort
 from invrepro.papers._yardstick import Yardstick, against_optimum
 from invrepro.papers.sarwar import _printed
-from invrepro.papers.sarwar._generate import draw_case
-from invrepro.papers.sarwar._printed import METHODS, MODEL_NAMES, Settings
+from invrepro.papers.sarwar._printed import METHODS, Settings
 from invrepro.report import in_parallel
+from invrepro.search._front import FrontMethod
 from invrepro.search._run import Iterations
 
 Cases = Mapping[str, Instance]
@@ -85,14 +84,20 @@ def reference_front(case: Instance) -> Floats:
     return front
 
 
-def _run(case: Instance, method: str, settings: Settings, iterations: int, seed: int) -> Floats:
+def swarm_of(method: str, settings: Settings) -> FrontMethod:
+    """Return MOPSO or MOBA, given settings under the paper's names."""
     kind = search.MultiObjectiveSwarm if method == "MOPSO" else search.MultiObjectiveBats
-    swarm = kind.checked(**{_FIELDS[method][name]: value for name, value in settings.items()})
-    problem = cost_space.search_problem(case)
-    return search.find_front(problem, swarm, iterations=iterations, seed=seed).values
+    return kind.checked(**{_FIELDS[method][name]: value for name, value in settings.items()})
 
 
-def _lowest_cost(front: Floats) -> float:
+def run_swarm(case: Instance, method: str, settings: Settings, steps: int, seed: int) -> Floats:
+    """Return the front that one run finds."""
+    problem, swarm = cost_space.search_problem(case), swarm_of(method, settings)
+    return search.find_front(problem, swarm, iterations=steps, seed=seed).values
+
+
+def lowest_cost(front: Floats) -> float:
+    """Return the cost of a front's cheapest point, or NaN if it has none."""
     return float(front[0, 0]) if len(front) else np.nan
 
 
@@ -108,7 +113,7 @@ def first_fronts(cases: Cases, budget: Budget) -> dict[Pair, Floats]:
         )
         for model, method in pairs(cases)
     ]
-    return dict(zip(pairs(cases), in_parallel(_run, calls, "Four fronts"), strict=True))
+    return dict(zip(pairs(cases), in_parallel(run_swarm, calls, "Four fronts"), strict=True))
 
 
 def tune(cases: Cases, budget: Budget) -> dict[Pair, Floats]:
@@ -120,7 +125,7 @@ def tune(cases: Cases, budget: Budget) -> dict[Pair, Floats]:
             settings = _printed.settings_at(model, method, design.iloc[run])
             seed = budget.seed + run * budget.replicates + replicate
             calls.append((cases[model], method, settings, budget.iterations, seed))
-    costs = [_lowest_cost(front) for front in in_parallel(_run, calls, "Taguchi runs")]
+    costs = [lowest_cost(front) for front in in_parallel(run_swarm, calls, "Taguchi runs")]
     return dict(zip(pairs(cases), np.reshape(costs, (len(pairs(cases)), 9, -1)), strict=True))
 
 
@@ -139,27 +144,7 @@ def confirm(cases: Cases, responses: Mapping[Pair, Floats], budget: Budget) -> p
             seed = budget.seed + 9 * budget.replicates + number
             labels.append({"model": model, "method": method, "levels": choice})
             calls.append((cases[model], method, settings, budget.iterations, seed))
-    fronts = in_parallel(_run, calls, "Confirmation runs")
-    runs = pd.DataFrame(labels).assign(cost=[_lowest_cost(front) for front in fronts])
+    fronts = in_parallel(run_swarm, calls, "Confirmation runs")
+    runs = pd.DataFrame(labels).assign(cost=[lowest_cost(front) for front in fronts])
     cheapest = {model: reference_front(case)[0, 0] for model, case in cases.items()}
     return runs.assign(excess=runs["cost"] / runs["model"].map(cheapest) - 1)
-
-
-def benchmark(budget: Budget) -> dict[str, pd.DataFrame]:
-    """Average each metric over the runs on each test problem. Problem k has k + 2 items."""
-    entries = list(product(MODEL_NAMES, METHODS, range(1, budget.problems + 1)))
-    means = in_parallel(_measure, [(*entry, budget) for entry in entries], "Test problems")
-    table = pd.DataFrame(entries, columns=["model", "method", "problem"]).join(pd.DataFrame(means))
-    return {model: table[table["model"] == model].drop(columns="model") for model in MODEL_NAMES}
-
-
-def _measure(model: str, method: str, problem: int, budget: Budget) -> pd.Series:
-    case, rows = draw_case(model, problem + 2, seed=problem), []
-    exact = reference_front(case)
-    for seed in range(budget.seed, budget.seed + budget.runs):
-        started = time.process_time()
-        front = _run(case, method, {}, budget.iterations, seed)
-        seconds = time.process_time() - started
-        if len(front):
-            rows.append(pareto.metrics(front, exact) | {"Time": seconds})
-    return pd.DataFrame(rows).mean()[[*_printed.METRICS, "HV", "IGD"]]

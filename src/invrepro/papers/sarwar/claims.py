@@ -1,6 +1,7 @@
 """The paper's claims: those that its printed numbers settle, and those rerun on stand-in data."""
 
 from invrepro.papers.sarwar._printed_claims import (
+    equations,
     formulas,
     inputs,
     leaks,
@@ -8,10 +9,12 @@ from invrepro.papers.sarwar._printed_claims import (
     p_values,
     winners,
 )
-from invrepro.papers.sarwar._rerun_claims import conclusions, fronts, regression
+from invrepro.papers.sarwar._rerun_claims import behaviour, conclusions, fronts, regression
 
 __all__ = [
+    "behaviour",
     "conclusions",
+    "equations",
     "formulas",
     "fronts",
     "inputs",

@@ -9,7 +9,9 @@ from invrepro._arrays import Floats
 from invrepro.analysis import comparison, pareto, taguchi
 from invrepro.models.cost_space._instance import Instance
 from invrepro.papers._inputs import items_table
+from invrepro.papers._reruns import breakdown
 from invrepro.papers.sarwar import _printed
+from invrepro.papers.sarwar._contests import FACTORS
 from invrepro.papers.sarwar._learning import median_scores
 from invrepro.papers.sarwar._printed import LARGER_IS_BETTER, METHODS, MODEL_NAMES
 from invrepro.papers.sarwar._swarms import Pair, reference_front
@@ -20,13 +22,16 @@ __all__ = [
     "first_run",
     "items",
     "levels",
+    "presets_held",
     "rmse",
     "scores",
     "tests",
     "tuning_runs",
+    "winners_by_terms",
 ]
 
 SIGNIFICANCE = 0.05
+_UNTIMED = ("SM", "DM", "MID", "ER", "NOS", "HV")
 
 
 def items(case: Instance) -> pd.DataFrame:
@@ -34,8 +39,11 @@ def items(case: Instance) -> pd.DataFrame:
     return items_table(case)
 
 
-def levels(model: str) -> pd.DataFrame:
-    """Return Table 10 or 11: the printed settings, beside those that each ratio picks."""
+def levels(model: str, *, text: bool = False) -> pd.DataFrame:
+    """Return Table 10 or 11: the printed settings, beside those that each ratio picks.
+
+    With `text`, the values are spelt as the paper prints them.
+    """
     rows = []
     for method in METHODS:
         design, costs = _printed.printed_runs(model, method)
@@ -48,7 +56,10 @@ def levels(model: str) -> pd.DataFrame:
         )
         worst = _printed.settings_at(model, method, taguchi.main_effects(design, costs).idxmin())
         printed = _printed.printed_choice(model, method)[0]
-        rows += [(method, f, printed[f], larger[f], worst[f], smaller[f]) for f in printed]
+        for factor in printed:
+            values = [own[factor] for own in (printed, larger, worst, smaller)]
+            spelt = [_printed.level_as_printed(model, method, factor, own) for own in values]
+            rows.append((method, factor, *(spelt if text else values)))
     headers = [
         "Method",
         "Factor",
@@ -60,16 +71,32 @@ def levels(model: str) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=headers)
 
 
+def _lead(metrics: pd.DataFrame, metric: str) -> pd.DataFrame:
+    """Return both methods' results by problem, signed so that more is better."""
+    results = metrics.pivot(index="problem", columns="method", values=metric).dropna()
+    return results if metric in LARGER_IS_BETTER else -results
+
+
+def _better(results: pd.DataFrame, found: Mapping[str, float]) -> tuple[str, str]:
+    """Name the better method by ANOVA, and by the paired t-test."""
+    lead = results["MOPSO"] - results["MOBA"]
+    ahead = "MOPSO" if lead.mean() > 0 else "MOBA"
+    # With the same lead on every problem, t is infinite.
+    paired = found["paired_t"] < SIGNIFICANCE or (np.isnan(found["paired_t"]) and lead.any())
+    return ahead if found["anova"] < SIGNIFICANCE else "neither", ahead if paired else "neither"
+
+
 def tests(metrics: pd.DataFrame) -> pd.DataFrame:
-    """Test MOPSO against MOBA on each metric. `Better` follows the ANOVA, at the 5% level."""
+    """Test MOPSO against MOBA on each metric, at the 5% level. `Better` follows the ANOVA."""
     rows = []
     for metric in metrics.columns.drop(["method", "problem"]):
         results = metrics.pivot(index="problem", columns="method", values=metric)
-        found = comparison.compare(results["MOPSO"], results["MOBA"])
-        lead = (results["MOPSO"] - results["MOBA"]) * (1 if metric in LARGER_IS_BETTER else -1)
-        ahead = "MOPSO" if lead.mean() > 0 else "MOBA"
-        better = ahead if found["anova"] < SIGNIFICANCE else "neither"
-        rows.append((metric, *found.values(), int((lead > 0).sum()), better))
+        found, signed = (
+            comparison.compare(results["MOPSO"], results["MOBA"]),
+            _lead(metrics, metric),
+        )
+        wins = int((signed["MOPSO"] > signed["MOBA"]).sum())
+        rows.append((metric, *found.values(), wins, *_better(signed, found)))
     headers = [
         "Metric",
         "ANOVA p",
@@ -79,8 +106,49 @@ def tests(metrics: pd.DataFrame) -> pd.DataFrame:
         "Hedges g",
         "MOPSO wins",
         "Better",
+        "Better by paired t",
     ]
     return pd.DataFrame(rows, columns=headers)
+
+
+def winners(contests: pd.DataFrame) -> pd.DataFrame:
+    """Name the better method on each metric, in each run of one model's contests, by each test."""
+    if "run" not in contests:  # means over the runs count as one
+        contests = contests.assign(**dict.fromkeys([*FACTORS, "run"], 0))
+    found: dict[tuple[object, ...], dict[str, str]] = {}
+    for terms, own in contests.groupby([*FACTORS, "run"]):
+        for metric in _UNTIMED:
+            results, p = _lead(own, metric), {"anova": 1.0, "paired_t": 1.0}
+            if len(results) > 1:
+                p = comparison._parametric(results["MOPSO"], results["MOBA"])
+            for test, name in zip(("ANOVA", "paired t"), _better(results, p), strict=True):
+                found.setdefault((*terms, test), {})[metric] = name
+    return pd.DataFrame.from_dict(found, orient="index").rename_axis([*FACTORS, "run", "test"])
+
+
+def winners_by_terms(model: str, contests: pd.DataFrame) -> pd.DataFrame:
+    """Count each metric's verdicts as MOPSO : neither : MOBA, by each thing that was varied."""
+    found = winners(contests[contests["model"] == model])
+
+    def tally(names: pd.Series) -> str:
+        return " : ".join(str((names == name).sum()) for name in ("MOPSO", "neither", "MOBA"))
+
+    stated = _printed.stated_winners(model)
+    rows = [
+        {"Varied": "The paper", "Level": ""} | {name: stated.get(name, "") for name in _UNTIMED},
+        {"Varied": "All reruns", "Level": ""} | {name: tally(found[name]) for name in _UNTIMED},
+    ]
+    for factor in [*FACTORS, "test"]:
+        for level, own in found.groupby(level=factor):
+            rows.append({"Varied": factor.capitalize(), "Level": str(level)})
+            rows[-1] |= {name: tally(own[name]) for name in _UNTIMED}
+    return pd.DataFrame(rows)
+
+
+def presets_held(reruns: pd.DataFrame) -> pd.DataFrame:
+    """Count the reruns, with all predictors, in which the quadratic preset has the lowest RMSE."""
+    held = reruns["best"].xs("all", level="predictors").unstack("target") == "Quadratic"
+    return breakdown(pd.DataFrame(held), [str(name) for name in held.index.names])
 
 
 def first_run(case: Instance, pair: Pair, front: Floats) -> pd.DataFrame:
