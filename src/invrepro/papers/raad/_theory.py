@@ -128,8 +128,8 @@ def _theorem_2(stopping: tuple[Result[Policy], Result[Policy]]) -> list[Claim]:
     steps = pd.DataFrame(fleet.compound_step(case, vehicles, n) for n in range(1, 41))
     steps = steps.set_index("trips")
     meets = steps["free_cycle"].between(steps["shortest"], steps["longest"])  # condition 1
-    first = int(meets.idxmax())
-    lowest = int(steps["cost"].loc[first:].idxmin())
+    first = cast(int, meets.idxmax())
+    lowest = cast(int, steps["cost"].loc[first:].idxmin())
     claimed, found = steps["cost"][first], steps["cost"][lowest]
     costs = f"f({first}) = {claimed:.4f}, and f({lowest}) = {found:.4f}"
     finding = Finding(
