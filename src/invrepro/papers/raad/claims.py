@@ -30,7 +30,7 @@ __all__ = [
 ]
 
 _PRINTED_RATE = published_table("raad", "examples")["interest_rate"][0]
-_ONE_RATE = "At r = 0.0769, the one rate that fits Tables 1–2. It rounds to the printed 0.077."
+_ONE_RATE = "At r = 0.0769, which rounds to the printed 0.077."
 
 
 def _at_one_rate(exhibit: str, label: str, printed: str, ours: float, **cause: Any) -> Claim:
@@ -151,11 +151,11 @@ def _equal_results() -> Claim:
 def fleet_size(costs_by_fleet: pd.DataFrame) -> tuple[list[Claim], list[Claim]]:
     """Judge Figure 2 and Table 3."""
     plain, amended = _values.of("Table 3", amended=False), _values.of("Table 3")
-    cause: dict[str, Any] = {"finding": _findings.TRIP_TIME, "note": "With t = 1."}
+    cause: dict[str, Any] = {"finding": _findings.TRIP_TIME, "note": "With t = 1, at r = 0.0769."}
 
     def numbers(exhibit: str, printed: dict[str, str]) -> list[Claim]:
         return [
-            _at_one_rate(exhibit, label, value, plain[label], amended=amended[label], **cause)
+            ledger.number(exhibit, label, value, plain[label], amended=amended[label], **cause)
             for label, value in printed.items()
         ]
 
