@@ -1,5 +1,7 @@
+import itertools
 import math
 import re
+import time
 
 import numpy as np
 import pytest
@@ -8,6 +10,7 @@ from invrepro import InputError
 from invrepro.models import batch
 from invrepro.models.batch import _reformulation, _solve
 from invrepro.papers.macedo import draw_case
+from invrepro.papers.macedo._generate import witness_policy
 
 EXACT = ("auto", "reformulation", "milp")
 
@@ -173,3 +176,46 @@ def test_one_over_a_budget_of_billions(make, method):
 def test_a_small_shortfall_is_not_rounded_to_nothing(make):
     case = make([[5]], [0.004], unit_cost=0.001, order_cost=0)
     assert "0.004 falls short by 0.001" in batch.solve(case).message
+
+
+@pytest.mark.parametrize(("method", "drawn"), [("milp", (10, 1)), ("reformulation", (5, 2, 0.75))])
+def test_a_node_limit_stops_the_search_whatever_the_clock_says(method, drawn, monkeypatch):
+    case = draw_case(*drawn)
+    first = batch.solve(case, method, whole_stock=True, node_limit=1)
+    # A machine on which the default time limit passes between any two readings of the clock.
+    readings = itertools.count(0, 1000)
+    monkeypatch.setattr(time, "monotonic", lambda: next(readings))
+    slow = batch.solve(case, method, whole_stock=True, node_limit=1)
+    assert (slow.cost, slow.bound, slow.plan) == (first.cost, first.bound, first.plan)
+    assert first.status == "feasible"
+
+
+@pytest.mark.parametrize("seed", range(0, 120, 10))
+def test_ample_nodes_and_a_first_plan_keep_the_optimum(tiny, every_plan, seed):
+    case = tiny(seed)
+    best, first = optimum(case, every_plan(case)), batch.solve(case, "repaired").policy
+    for method in EXACT:
+        result = batch.solve(case, method, node_limit=1000, first_plan=first)
+        assert (math.inf if result.cost is None else result.cost) == pytest.approx(best, abs=1e-9)
+
+
+@pytest.mark.parametrize("method", ["auto", "reformulation", "columns"])
+def test_with_no_time_the_first_plan_is_the_answer(method):
+    case = draw_case(10, 1, 0.9)
+    first = witness_policy(case)
+    assert batch.solve(case, method, time_limit=1e-9, first_plan=first).policy == first
+
+
+def test_a_first_plan_that_overbuys_is_trimmed(make):
+    case, surplus = make([[1, 1]], lead_time=0), batch.Policy((batch.Order("A", 1, 5),))
+    result = batch.solve(case, "columns", time_limit=1e-9, first_plan=surplus)
+    assert [row["batches"] for row in result.plan] == [2]
+
+
+def test_a_bad_node_limit_or_first_plan_is_refused(make):
+    case = make([[1, 1]])
+    for nodes in (0, 1.5, "many"):
+        with pytest.raises(InputError, match="node_limit"):
+            batch.solve(case, node_limit=nodes)
+    with pytest.raises(InputError, match=r"first_plan .* short"):
+        batch.solve(case, first_plan=batch.Policy(()))

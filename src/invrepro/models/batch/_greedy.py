@@ -48,7 +48,14 @@ def silver_meal(instance: Instance, problem: Problem) -> Integers:
     return batches
 
 
-def repair(problem: Problem, batches: Integers, seed: int, deadline: float) -> Integers | None:
+def repair(
+    problem: Problem,
+    batches: Integers,
+    seed: int,
+    deadline: float,
+    nodes: int | None = None,
+    first: Integers | None = None,
+) -> Integers | None:
     """Return a feasible plan near to `batches`, if one is found.
 
     Nearness is all that counts, so the repair is no optimisation in disguise. Moving a batch by a
@@ -60,4 +67,4 @@ def repair(problem: Problem, batches: Integers, seed: int, deadline: float) -> I
         order_cost=problem.order_cost * (batches == 0),
         unavoidable=problem.costs(batches),  # a constant, against which the gap is measured
     )
-    return search(nearest, seed, deadline, _NEAR_ENOUGH).batches
+    return search(nearest, seed, deadline, _NEAR_ENOUGH, nodes=nodes, first=first).batches

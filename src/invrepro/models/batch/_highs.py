@@ -25,12 +25,20 @@ def quiet_solver() -> highspy.Highs:
     return highs
 
 
+def within_nodes(nodes: int | None) -> dict[str, float]:
+    """Return the options that stop a search after so many nodes, whatever the machine."""
+    return {} if nodes is None else {"mip_max_nodes": min(nodes, 2**31 - 1), "threads": 1}
+
+
 def run(highs: highspy.Highs, deadline: float, **options: float | str) -> Status:
     """Solve until the deadline at the latest."""
     seconds = max(deadline - time.monotonic(), 0.0)
     defaults = {"time_limit": seconds, "mip_rel_gap": PROOF_GAP, "mip_abs_gap": 0.0}
     for name, value in (defaults | options).items():
         highs.setOptionValue(name, value)
+    if "threads" in options:
+        # HiGHS refuses to run if the pool of an earlier run has another size.
+        highspy.Highs.resetGlobalScheduler(True)
     highs.run()
     return highs.getModelStatus()
 

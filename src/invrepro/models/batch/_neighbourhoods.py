@@ -4,6 +4,7 @@ Each step solves the reformulation for those items, within the budget that the o
 Overspending is fined until it stops.
 """
 
+import itertools
 import time
 from dataclasses import replace
 
@@ -28,14 +29,17 @@ def improve(
     deadline: float,
     gap: float,
     random: np.random.Generator,
+    steps: int | None = None,
 ) -> None:
-    """Search until the plan is within `gap`, or the steps have stopped gaining."""
+    """Search until the plan is within `gap`, or the `steps` have run out or stopped gaining."""
     problem = progress.problem
     priced = problem.priced(pricing.prices)
     batches = pricing.batches if progress.batches is None else progress.batches
     first_fine = _ratio(problem.costs(batches).sum(), problem.spend(batches).sum())
     fine, size, idle = 2 * pricing.prices + first_fine, _FIRST_SIZE, 0
-    while not progress.within(gap) and idle < _PATIENCE and time.monotonic() < deadline:
+    for _ in itertools.count() if steps is None else range(steps):
+        if progress.within(gap) or idle >= _PATIENCE or time.monotonic() >= deadline:
+            break
         over = problem.overspend(batches)
         # Three groups are equally likely to be picked: all items, those that have two good plans,
         # and those whose plan is dearer than their best at the prices.

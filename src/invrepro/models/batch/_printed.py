@@ -11,6 +11,7 @@ import highspy
 import numpy as np
 import pulp
 
+from invrepro._arrays import Integers
 from invrepro._errors import InputError
 from invrepro.models._clock import OutOfTimeError, share_of_time
 from invrepro.models.batch import _highs
@@ -58,12 +59,22 @@ def _build(
     return model.solverModel, all_batches
 
 
-def solve_printed(instance: Instance, seed: int, deadline: float, whole_stock: bool) -> Answer:
+def has_whole_units(instance: Instance) -> bool:
+    """Say whether the stock is a whole number under every plan."""
+    amounts = (instance.demand, instance.batch_size, instance.opening_stock)
+    return not any((units % 1).any() for units in amounts)
+
+
+def solve_printed(
+    instance: Instance,
+    seed: int,
+    deadline: float,
+    whole_stock: bool,
+    nodes: int | None = None,
+    first: Integers | None = None,
+) -> Answer:
     """Return what HiGHS makes of the printed model. Its claims are not checked here."""
-    if whole_stock and any(
-        (units % 1).any()
-        for units in (instance.demand, instance.batch_size, instance.opening_stock)
-    ):
+    if whole_stock and not has_whole_units(instance):
         raise InputError("whole_stock needs demand, batch sizes and opening stock in whole units.")
     stock_kind = pulp.LpInteger if whole_stock else pulp.LpContinuous
     try:
@@ -71,10 +82,13 @@ def solve_printed(instance: Instance, seed: int, deadline: float, whole_stock: b
     except OutOfTimeError:
         return Answer(None, 0.0)
     # Whole stock gains nothing without presolve, and has shown no false proof with it.
-    options = {} if whole_stock else _highs.FOR_A_PROOF
+    options = _highs.within_nodes(nodes) | ({} if whole_stock else _highs.FOR_A_PROOF)
+    columns = np.array([[x.index for x in row] for row in batches])
+    if first is not None:
+        highs.setSolution(columns.size, columns.ravel(), first.ravel().astype(float))
     if _highs.run(highs, deadline, random_seed=seed % 2**31, **options) in _highs.NO_PLAN:
         return Answer(None, math.inf)
-    values, columns = _highs.point(highs), [[x.index for x in row] for row in batches]
+    values = _highs.point(highs)
     plan = None if values is None else values[columns].round().astype(np.int64)
     return Answer(plan, _highs.bound(highs))
 

@@ -137,6 +137,18 @@ def problem_of(instance: Instance) -> Problem:
     )
 
 
+def batches_of(instance: Instance, policy: Policy) -> Integers:
+    """Turn a feasible policy's orders into arrivals."""
+    batches = np.zeros(instance.demand.shape, dtype=np.int64)
+    rows = {name: row for row, name in enumerate(instance.names)}
+    for order in policy.orders:
+        if order.batches:
+            row = rows[order.item]
+            period = int(order.order_period) + instance.items[row].lead_time
+            batches[row, period - 1] += int(order.batches)
+    return batches
+
+
 def policy_of(instance: Instance, batches: Integers) -> Policy:
     """Turn arrivals into orders, in the sequence in which they must be placed."""
     orders = (

@@ -5,21 +5,23 @@ import time
 from contextlib import suppress
 from dataclasses import dataclass, replace
 
+import numpy as np
+
 from invrepro._arrays import Integers
 from invrepro._errors import InputError
 from invrepro._result import OPTIMALITY_GAP, ROUNDING, Result, Row, certify, money
+from invrepro._tables.schema import Count, Record
 from invrepro.models._clock import OutOfTimeError, share_of_time
 from invrepro.models._options import start
 from invrepro.models.batch import _reformulation
 from invrepro.models.batch._check import check
 from invrepro.models.batch._explain import budget_fault, item_faults
 from invrepro.models.batch._greedy import repair, silver_meal
-from invrepro.models.batch._highs import PROOF_GAP
 from invrepro.models.batch._instance import Instance, Policy
 from invrepro.models.batch._prices import ColumnGeneration
 from invrepro.models.batch._printed import solve_printed
-from invrepro.models.batch._problem import Problem, Progress, policy_of, problem_of
-from invrepro.models.batch._search import by_reformulation, search
+from invrepro.models.batch._problem import Problem, Progress, batches_of, policy_of, problem_of
+from invrepro.models.batch._search import ANY_PLAN, by_reformulation, search
 
 METHODS = ("auto", "reformulation", "columns", "milp", "heuristic", "repaired")
 _COLUMNS = ("item", "order_period", "arrival_period", "batches", "units")
@@ -27,6 +29,12 @@ _DEFAULT_SECONDS = 60.0
 _SECONDS_TO_EXPLAIN = 20.0
 _LARGEST_REFORMULATION = 120_000  # variables z; HiGHS cannot be stopped on time with many more
 _NO_PLAN = "No plan was found in the time, and none was ruled out. Try a longer time limit."
+_NO_PLAN_IN_NODES = "No plan was found, and none was ruled out. Try a higher node limit."
+_NODES_TO_CONFIRM = 1000  # at least, for the second opinion on a proof
+
+
+class _Work(Record):
+    node_limit: Count | None = None
 
 
 @dataclass(frozen=True)
@@ -43,6 +51,8 @@ def solve(
     seed: int = 0,
     time_limit: float | None = None,
     whole_stock: bool = False,
+    node_limit: int | None = None,
+    first_plan: Policy | None = None,
 ) -> Result[Policy]:
     """Minimise the season's ordering and holding cost (Eq. 1).
 
@@ -55,6 +65,10 @@ def solve(
         time_limit: In seconds, 60 by default. It covers building the model.
         whole_stock: For `milp`: declare the stock I an integer. That rules out no plan, but
             speeds HiGHS up.
+        node_limit: A limit on work, which gives the same answer on a slow machine as on a fast
+            one: the nodes of each search by HiGHS, and the steps of replanning. With it, the clock
+            stops the run only if `time_limit` is given.
+        first_plan: A feasible plan for the search to start from.
 
     """
     deadline = start(method, METHODS, seed, _DEFAULT_SECONDS if time_limit is None else time_limit)
@@ -62,21 +76,25 @@ def solve(
     if faults := item_faults(instance, problem):
         return Result(status="infeasible", message=faults)
 
+    nodes, first = _Work.checked(node_limit=node_limit).node_limit, _first(instance, first_plan)
+    if nodes and time_limit is None:
+        deadline = math.inf
     if method == "milp":
-        outcome = _printed_model(instance, problem, seed, deadline, whole_stock)
+        outcome = _printed_model(instance, problem, seed, deadline, whole_stock, nodes, first)
     elif method in ("heuristic", "repaired"):
-        outcome = _heuristic(instance, problem, method, seed, deadline)
+        outcome = _heuristic(instance, problem, method, seed, deadline, nodes, first)
     elif method == "reformulation":
-        outcome = _reformulated(problem, deadline)
+        outcome = _reformulated(problem, deadline, nodes, first)
     else:
-        progress = search(problem, seed, deadline, prove=method == "auto")
+        progress = search(problem, seed, deadline, prove=method == "auto", nodes=nodes, first=first)
         outcome = _Outcome(progress.batches, progress.bound)
 
     if outcome.bound == math.inf:
         deadline = min(deadline, time.monotonic() + _SECONDS_TO_EXPLAIN)
         return Result(status="infeasible", message=budget_fault(instance, problem, deadline))
     if outcome.batches is None:
-        return Result(status="unknown", bound=outcome.bound, message=outcome.message or _NO_PLAN)
+        message = outcome.message or (_NO_PLAN if nodes is None else _NO_PLAN_IN_NODES)
+        return Result(status="unknown", bound=outcome.bound, message=message)
     policy = policy_of(instance, outcome.batches)
     plan = _plan(instance, policy)
     result = certify(
@@ -91,6 +109,16 @@ def solve(
     return replace(result, _columns=_COLUMNS)  # a plan with no orders still has a header
 
 
+def _first(instance: Instance, policy: Policy | None) -> Integers | None:
+    if policy is None:
+        return None
+    if violations := check(instance, policy).violations:
+        raise InputError(f"first_plan must keep every limit. {violations[0]}")
+    # The solvers never buy more than the season needs, so a surplus is cut from the last orders.
+    needed = problem_of(instance).least[:, -1:]
+    return np.diff(np.minimum(batches_of(instance, policy).cumsum(axis=1), needed), prepend=0)
+
+
 def _plan(instance: Instance, policy: Policy) -> list[Row]:
     items, rows = {item.item: item for item in instance.items}, []
     for order in policy.orders:
@@ -102,25 +130,39 @@ def _plan(instance: Instance, policy: Policy) -> list[Row]:
     return rows
 
 
-def _reformulated(problem: Problem, deadline: float) -> _Outcome:
+def _reformulated(
+    problem: Problem, deadline: float, nodes: int | None, first: Integers | None
+) -> _Outcome:
     if _reformulation.size(problem) > _LARGEST_REFORMULATION:
         raise InputError("This instance is too large for the reformulation. Use auto or columns.")
     progress = Progress(problem)
-    by_reformulation(progress, deadline)
+    progress.offer(first)
+    by_reformulation(progress, deadline, nodes=nodes)
     return _Outcome(progress.batches, progress.bound)
 
 
 def _printed_model(
-    instance: Instance, problem: Problem, seed: int, deadline: float, whole_stock: bool
+    instance: Instance,
+    problem: Problem,
+    seed: int,
+    deadline: float,
+    whole_stock: bool,
+    nodes: int | None,
+    first: Integers | None,
 ) -> _Outcome:
     """Solve the printed MILP, and get a second opinion: HiGHS has proved wrong optima on it."""
-    answer = solve_printed(instance, seed, share_of_time(0.9, deadline), whole_stock)
+    answer = solve_printed(instance, seed, share_of_time(0.9, deadline), whole_stock, nodes, first)
     batches = answer.batches
     if batches is not None and not check(instance, policy_of(instance, batches)).feasible:
         batches = None
     cost = math.inf if batches is None else float(problem.costs(batches).sum())
     claims_proof = answer.bound >= cost * (1 - OPTIMALITY_GAP)
-    second = search(problem, seed, deadline, PROOF_GAP if claims_proof else 0.01)
+    if claims_proof:
+        second = search(problem, seed, deadline, nodes=nodes and max(nodes, _NODES_TO_CONFIRM))
+    elif nodes:
+        second = search(problem, seed, deadline, ANY_PLAN, nodes=nodes, first=batches)
+    else:
+        second = search(problem, seed, deadline, 0.01)
     second.offer(batches)
 
     if answer.bound > (known := min(cost, second.cost)) * (1 + ROUNDING):
@@ -138,7 +180,13 @@ def _printed_model(
 
 
 def _heuristic(
-    instance: Instance, problem: Problem, method: str, seed: int, deadline: float
+    instance: Instance,
+    problem: Problem,
+    method: str,
+    seed: int,
+    deadline: float,
+    nodes: int | None,
+    first: Integers | None,
 ) -> _Outcome:
     """Run the paper's heuristic. Its bound comes from column generation."""
     greedy, progress = silver_meal(instance, problem), Progress(problem)
@@ -148,7 +196,7 @@ def _heuristic(
         progress.offer(greedy)
         return _Outcome(greedy, progress.bound)
     if method == "repaired" and progress.bound < math.inf:
-        batches = repair(problem, greedy, seed, deadline)
+        batches = repair(problem, greedy, seed, deadline, nodes, first)
         message = "" if batches is None else f"Broken limits repaired: {len(violations)}."
         return _Outcome(batches, progress.bound, message)
     message = (
