@@ -1,10 +1,15 @@
+from dataclasses import replace
+
 import numpy as np
+import pandas as pd
 import pytest
 
-from invrepro import example_path
+from invrepro import InputError, example_path
 from invrepro.models import batch
 from invrepro.papers import macedo
-from invrepro.papers.macedo import claims
+from invrepro.papers.macedo import claims, tables
+from invrepro.papers.macedo._generate import witness_policy
+from invrepro.papers.macedo._rerun_claims import _gap_rises
 
 
 def test_table_1_arrives_in_time():
@@ -12,11 +17,72 @@ def test_table_1_arrives_in_time():
     assert {claim.verdict for claim in claims.timing() + claims.improvements()} == {"reproduced"}
 
 
-def test_the_mean_is_of_the_rounded_improvements():
+def test_the_printed_results():
     mean, *others = claims.results()
-    assert (mean.verdict, mean.computed) == ("amended", f"{133 / 12:.4f}")
-    assert "11.1785" in mean.note
+    assert (mean.verdict, mean.computed) == ("reproduced", f"{133 / 12:.4f}")
     assert (others[-1].verdict, others[-1].computed) == ("reproduced", "28.0479")
+    (gaps,) = [claim for claim in others if claim.verdict != "reproduced"]
+    assert (gaps.verdict, gaps.computed) == ("undecided", "22% at 10, 83% at 20, 71% at 30")
+
+
+def test_table_2_keeps_its_printed_digits():
+    assert list(tables.as_printed()["% Gap"][5:7]) == ["91.00", "100"]
+
+
+def test_algorithm_1_on_cases_worked_by_hand():
+    orders, budget, priority = claims.algorithm()
+    # Two orders of three weeks each hold 2 + 1 units.
+    assert (orders.verdict, orders.value) == ("differs", 2 + 100 * 2 * 3)
+    assert "ordered 6 times, and may be 2" in orders.computed
+    # A week can buy 4 units, so week 6 needs 5 in stock before it, and week 5 needs 2.
+    assert (budget.verdict, budget.value) == ("differs", 6 + 100 * (5 + 2))
+    assert (priority.verdict, priority.computed) == ("undecided", "item A")
+
+
+def test_shorter_lead_times_keep_the_products():
+    usual, short = macedo.draw_tables(30, 1), macedo.draw_tables(30, 1, longest_lead_time=2)
+    assert set(short["items"]["lead_time"]) == {1, 2}
+    assert short["demand"].equals(usual["demand"])
+    assert short["items"]["order_cost"].equals(usual["items"]["order_cost"])
+    with pytest.raises(InputError, match="lead time"):
+        macedo.draw_tables(5, 1, longest_lead_time=22)
+
+
+def test_level_demand_does_not_fade():
+    weekly = batch.load(macedo.draw_tables(200, 1, fading=False)).demand.sum(axis=0)
+    assert weekly[-5:].sum() == pytest.approx(weekly[7:12].sum(), rel=0.1)
+
+
+@pytest.mark.parametrize("use", [0.5, 0.95])
+def test_the_start_plan_is_feasible_and_uses_its_share(use):
+    case = macedo.draw_case(20, 2, use)
+    start = witness_policy(case)
+    assert batch.check(case, start).feasible
+    spend = batch.calendar(case, start)["spend"].sum()
+    assert spend / case.budgets.sum() == pytest.approx(use, abs=1e-4)
+
+
+def test_a_row_of_our_table_2():
+    item = {"item": "A", "batch_size": 1, "unit_cost": 1, "order_cost": 1, "holding_cost": 100}
+    demand = pd.DataFrame({"item": "A", "period": [1, 2], "demand": 1})
+    case = batch.load({"items": pd.DataFrame([item | {"lead_time": 2}]), "demand": demand})
+    ones = dict.fromkeys(["seed", "replicates", "season_items"], 1)
+    effort = macedo.Budget.checked(time_limit=30, seconds=30, tight=[0.9], **ones)
+    trial = macedo.compare(case, effort, batch.solve(case))
+    # Eq. 7 allows one order, which holds a unit for a week. The heuristic orders twice.
+    table = tables.side_by_side({"own": trial, "given": replace(trial, start_cost=101)})
+    assert list(table["Instance"]) == ["own", "given *"]
+    assert list(table.iloc[0, 1:]) == pytest.approx(
+        [101, 101, 0, 2, 100 * 99 / 101, "no: Eq. 7", 101, 0]
+    )
+
+
+def test_gaps_are_compared_within_a_budget_level_and_replicate():
+    levels = pd.MultiIndex.from_product(
+        [["50%", "90%"], [10, 10, 20, 20]], names=["budget used", "items"]
+    )
+    gaps = pd.Series([1, 5, 2, 4, 9, 1, 8, 3], levels)
+    assert list(_gap_rises(gaps)) == [True, False, False, True]
 
 
 @pytest.mark.parametrize(("name", "items"), [("macedo", 10), ("macedo-season", 465)])

@@ -12,10 +12,12 @@ from invrepro.papers.macedo._experiments import (
 )
 from invrepro.papers.macedo._generate import LOOSE, draw_case, draw_tables
 from invrepro.papers.macedo._printed import printed_results, printed_timing
+from invrepro.papers.macedo._reruns import Reruns
 
 __all__ = [
     "LOOSE",
     "Budget",
+    "Reruns",
     "Trial",
     "budget_sweep",
     "claims",

@@ -1,25 +1,28 @@
 """The chapter's experiments."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import product
 from typing import Annotated, Any
 
 import pandas as pd
 from pydantic import Field
 
-from invrepro._result import Appraisal, Result
+from invrepro._result import ROUNDING, Appraisal, Result
 from invrepro._tables.schema import Count, Positive, Seed
 from invrepro.models import batch
 from invrepro.models.batch import Instance, Policy
 from invrepro.models.batch._check import is_overspent
 from invrepro.models.batch._instance import MOST_ITEMS
+from invrepro.models.batch._printed import has_whole_units
 from invrepro.papers._effort import Effort
 from invrepro.papers._yardstick import timed
-from invrepro.papers.macedo._generate import LOOSE, draw_case
+from invrepro.papers.macedo._generate import LOOSE, draw_case, witness_policy
 from invrepro.report import in_parallel
 
-_SIZES = (10, 20, 30)
+_NODES = 1  # the root: its cuts and heuristics already take seconds on 30 items
+_NODES_TO_PROVE = 10_000
+_MOST_WITH_WHOLE_STOCK = 100  # items; we have not tried its presolve against a time limit on more
 _FACTORS = (0.4, 0.5, 0.6, 0.8, 1, 1.5, 2)
 
 
@@ -39,6 +42,11 @@ class Budget(Effort):
     def _lower(self, size: int) -> dict[str, Any]:
         return {"time_limit": 5, "seconds": 0.5, "replicates": 1, "tight": (0.75,)}
 
+    @property
+    def sizes(self) -> tuple[int, ...]:
+        """The numbers of items in the small instances."""
+        return (5, 10) if self.quick else (10, 20, 30)
+
 
 @dataclass(frozen=True)
 class Trial:
@@ -51,6 +59,12 @@ class Trial:
     greedy: Policy
     greedy_appraisal: Appraisal
     seconds: dict[str, float]
+    start_cost: float | None = None  # of the plan that the MILP was given, if any
+
+    @property
+    def is_stuck(self) -> bool:
+        """Whether the MILP found nothing cheaper than the plan that it was given."""
+        return (self.milp.cost or 0) >= (self.start_cost or math.inf) * (1 - ROUNDING)
 
     @property
     def lowest(self) -> float:
@@ -72,62 +86,73 @@ def periods_overspent(trial: Trial) -> int:
 
 def compare(case: Instance, budget: Budget, best: Result[Policy]) -> Trial:
     """Run the paper's two methods and the repair, for `budget.seconds` each, beside our plan."""
-    return _trial(case, budget, best, math.nan)
+    return _trial(case, best, math.nan, seed=budget.seed, time_limit=budget.seconds)
 
 
-def _trial(case: Instance, budget: Budget, best: Result[Policy], best_seconds: float) -> Trial:
-    options: dict[str, Any] = {"seed": budget.seed, "time_limit": budget.seconds}
+def _trial(case: Instance, best: Result[Policy], best_seconds: float, **options: Any) -> Trial:
     seconds = {"Our method": best_seconds}
-    milp, seconds["Printed MILP"] = timed(batch.solve, case, "milp", **options)
+    whole = has_whole_units(case) and len(case.items) <= _MOST_WITH_WHOLE_STOCK
+    milp, seconds["Printed MILP"] = timed(batch.solve, case, "milp", whole_stock=whole, **options)
     repaired, seconds["Repaired"] = timed(batch.solve, case, "repaired", **options)
     greedy, seconds["Heuristic"] = timed(batch.heuristic_policy, case)
     return Trial(case, best, milp, repaired, greedy, batch.check(case, greedy), seconds)
 
 
-def _drawn(
-    items: int, replicate: int, use: float, method: str, limit: float, budget: Budget
-) -> Trial:
+def _small_trial(use: float, items: int, replicate: int, seed: int) -> Trial:
     case = draw_case(items, replicate, use)
-    return _trial(
-        case, budget, *timed(batch.solve, case, method, seed=budget.seed, time_limit=limit)
-    )
+    options: dict[str, Any] = {"seed": seed, "first_plan": witness_policy(case)}
+    nodes = _NODES_TO_PROVE if use == LOOSE else _NODES
+    best, seconds = timed(batch.solve, case, "reformulation", node_limit=nodes, **options)
+    trial = _trial(case, best, seconds, node_limit=_NODES, **options)
+    return replace(trial, start_cost=batch.check(case, options["first_plan"]).cost)
 
 
 def small_trials(budget: Budget) -> dict[float, dict[str, Trial]]:
-    """Rerun Table 2 at the paper's budget level, and half as many instances at each tight one."""
+    """Rerun Table 2 at the paper's budget level, and half as many instances at each tight one.
+
+    Every search starts from the witness plan, and is limited by nodes and not by the clock.
+    """
     replicates = range(1, budget.replicates + 1)
-    calls = [
-        (*each, LOOSE, "reformulation", budget.time_limit) for each in product(_SIZES, replicates)
-    ]
-    calls += [
-        (size, replicate, use, "auto", budget.seconds)
-        for use, size, replicate in product(
-            budget.tight, _SIZES, replicates[: -(-len(replicates) // 2)]
-        )
+    runs = [
+        *product([LOOSE], budget.sizes, replicates),
+        *product(budget.tight, budget.sizes, replicates[: -(-len(replicates) // 2)]),
     ]
     trials: dict[float, dict[str, Trial]] = {}
-    done = in_parallel(_drawn, [(*call, budget) for call in calls], "Small instances")
-    for (size, replicate, use, *_), trial in zip(calls, done, strict=True):
+    # The last take longest, so they start first.
+    done = in_parallel(_small_trial, [(*run, budget.seed) for run in runs[::-1]], "Table 2")[::-1]
+    for (use, size, replicate), trial in zip(runs, done, strict=True):
         trials.setdefault(use, {})[f"{size}-{replicate}"] = trial
     return trials
 
 
+def _season_trial(use: float, budget: Budget) -> Trial:
+    case, limit = draw_case(budget.season_items, 1, use), min(3 * budget.seconds, budget.time_limit)
+    best, seconds = timed(batch.solve, case, "columns", seed=budget.seed, time_limit=limit)
+    return _trial(case, best, seconds, seed=budget.seed, time_limit=budget.seconds)
+
+
 def season_trials(budget: Budget) -> dict[float, Trial]:
     """Plan a whole season's range at each budget level, by column generation."""
-    uses, limit = (LOOSE, *budget.tight), min(3 * budget.seconds, budget.time_limit)
-    calls = [(budget.season_items, 1, use, "columns", limit, budget) for use in uses]
-    return dict(zip(uses, in_parallel(_drawn, calls, "The season"), strict=True))
+    uses = (LOOSE, *budget.tight)
+    # The tightest takes longest, so it starts first.
+    done = in_parallel(_season_trial, [(use, budget) for use in reversed(uses)], "The season")
+    return dict(zip(uses, reversed(done), strict=True))
 
 
-def whole_stock(budget: Budget) -> dict[str, Result[Policy]]:
-    """Solve the first instance of each size by the printed MILP, with the stock an integer."""
-    results = in_parallel(_whole, [(size, budget) for size in _SIZES], "Whole stock")
-    return {f"{size}-1": result for size, result in zip(_SIZES, results, strict=True)}
+def whole_stock(budget: Budget, *, continuous_too: bool = False) -> dict[str, Result[Policy]]:
+    """Give the printed MILP `budget.seconds` and no start, on the first instance of each size.
+
+    With `continuous_too` it runs on both kinds of stock, and the largest size is left out.
+    """
+    sizes = budget.sizes[:2] if continuous_too else budget.sizes
+    kinds = {", continuous": False, ", whole": True} if continuous_too else {"": True}
+    runs = {f"{size}-1{kind}": (size, kinds[kind], budget) for size in sizes for kind in kinds}
+    return dict(zip(runs, in_parallel(_unaided, runs.values(), "Whole stock"), strict=True))
 
 
-def _whole(items: int, budget: Budget) -> Result[Policy]:
+def _unaided(items: int, whole: bool, budget: Budget) -> Result[Policy]:
     options: dict[str, Any] = {"seed": budget.seed, "time_limit": budget.seconds}
-    return batch.solve(draw_case(items, 1), "milp", whole_stock=True, **options)
+    return batch.solve(draw_case(items, 1), "milp", whole_stock=whole, **options)
 
 
 def budget_sweep(

@@ -8,29 +8,42 @@ import pandas as pd
 from invrepro._arrays import Integers
 from invrepro._errors import InputError
 from invrepro.models import batch
+from invrepro.models.batch._problem import policy_of, problem_of
 
 WEEKS = 21
 LOOSE = 0.5  # the paper's plans for instance 10-1 spend about half of the budget
 
 
-def draw_tables(items: int, replicate: int, use: float = LOOSE) -> dict[str, pd.DataFrame]:
+def draw_tables(
+    items: int,
+    replicate: int,
+    use: float = LOOSE,
+    *,
+    longest_lead_time: int = 5,
+    fading: bool = True,
+) -> dict[str, pd.DataFrame]:
     """Draw the tables of an instance. The same `items` and `replicate` give the same products.
 
     The limits come from a witness plan, which spreads as many orders as Eq. 7 allows over the weeks
     that need a batch. All items have room for its highest stock of any one, and it spends the
-    share `use` of the season's budget. So a plan exists, though no solver is shown that one.
+    share `use` of the season's budget. So a plan exists. Lead times run from 1 week to the
+    longest. Demand peaks and fades, or if not `fading` keeps one level from its launch.
     """
     if not 0 < use <= 0.95:
         raise InputError(f"The share of the budget used must be above 0 and up to 0.95, not {use}.")
+    if not 1 <= longest_lead_time <= WEEKS:
+        raise InputError(f"The longest lead time must be 1 to {WEEKS}, not {longest_lead_time}.")
     random = np.random.default_rng((items, replicate))
     launch = np.where(random.random(items) < 0.7, 1, random.integers(2, 8, items))
     age = np.maximum(np.arange(1, WEEKS + 1) - launch[:, None] + 1, 0)
     shape = age * np.exp(-age / random.uniform(2, 8, (items, 1)))
+    if not fading:
+        shape = np.sign(shape)
     volume = random.lognormal(math.log(650), 0.5, (items, 1))
     noise = random.gamma(8, 1 / 8, age.shape)
     demand = random.poisson(volume * shape / shape.sum(axis=1, keepdims=True) * noise)
     size = random.choice([24, 36, 48, 72, 96, 120], items)
-    lead_time = random.integers(1, 6, items)
+    lead_time = random.integers(1, longest_lead_time + 1, items)
     price = random.integers(150, 451, items)
     order_cost = random.integers(1500, 3501, items)
 
@@ -68,6 +81,12 @@ def _witness(needed: Integers, max_orders: int) -> Integers:
     batches = np.zeros_like(needed)
     batches[weeks] = np.diff(needed[np.append(weeks[1:], WEEKS) - 1], prepend=0)
     return batches
+
+
+def witness_policy(case: batch.Instance) -> batch.Policy:
+    """Return the plan round which a drawn instance was built. It takes no account of cost."""
+    problem = problem_of(case)
+    return policy_of(case, np.array(list(map(_witness, problem.least, problem.max_orders))))
 
 
 def draw_case(items: int, replicate: int, use: float = LOOSE) -> batch.Instance:

@@ -1,8 +1,13 @@
 """The paper's tables, and what follows from them alone."""
 
+import math
+from typing import Any
+
 import pandas as pd
 
+from invrepro._result import Result
 from invrepro.papers._published import published_table, published_values, value_of
+from invrepro.papers._yardstick import cost_or_nan
 
 
 def stated(quantity: str) -> str:
@@ -13,6 +18,11 @@ def stated(quantity: str) -> str:
 def improvement(model_cost: float, heuristic_cost: float) -> float:
     """Return %IMP (Eq. 12)."""
     return 100 * (model_cost - heuristic_cost) / model_cost
+
+
+def percent_gap(result: Result[Any]) -> float:
+    """Return %Gap (Eq. 11), which divides by the bound."""
+    return 100 * (cost_or_nan(result) / result.bound - 1) if result.bound else math.nan
 
 
 def printed_timing() -> pd.DataFrame:

@@ -9,16 +9,22 @@ from invrepro._result import Result
 from invrepro.models import batch
 from invrepro.models.batch import Instance, Policy
 from invrepro.papers._inputs import items_table
+from invrepro.papers._published import published_table
 from invrepro.papers._yardstick import cost_or_nan
 from invrepro.papers.macedo._experiments import Trial, periods_overspent
-from invrepro.papers.macedo._printed import improvement
+from invrepro.papers.macedo._printed import improvement, percent_gap, printed_results
 
-__all__ = ["against_best", "bounds", "items", "milp_runs", "orders", "season", "table_2"]
-
-
-def _printed_gap(result: Result[Policy]) -> float:
-    """Return %Gap (Eq. 11), which divides by the bound."""
-    return 100 * (cost_or_nan(result) / result.bound - 1) if result.bound else math.nan
+__all__ = [
+    "against_best",
+    "as_printed",
+    "bounds",
+    "items",
+    "milp_runs",
+    "orders",
+    "season",
+    "side_by_side",
+    "table_2",
+]
 
 
 def items(case: Instance) -> pd.DataFrame:
@@ -47,10 +53,20 @@ def orders(case: Instance, result: Result[Policy]) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=["Period", "Value", "Orders", "Item × batches"])
 
 
+def as_printed() -> pd.DataFrame:
+    """Return Table 2 with the paper's own digits, and two columns that follow from them."""
+    table = published_table("macedo", "Table 2")
+    table.columns = pd.Index(["Instance", "BSF", "% Gap", "BSH", "% IMP"])
+    ours = printed_results()
+    table["By Eq. 12"] = [*ours["% IMP"], ours["% IMP"].mean()]
+    table["Implied bound"] = [*(f"{bound:,.0f}" for bound in ours["Implied bound"]), ""]
+    return table
+
+
 def milp_runs(results: Mapping[str, Result[Policy]]) -> pd.DataFrame:
     """Return the model's columns of Table 2."""
     rows = [
-        (name, cost_or_nan(run), run.bound, _printed_gap(run), run.status)
+        (name, cost_or_nan(run), run.bound, percent_gap(run), run.status)
         for name, run in results.items()
     ]
     return pd.DataFrame(rows, columns=["Instance", "BSF", "LB", "% Gap", "Status"])
@@ -71,13 +87,23 @@ def table_2(trials: Mapping[str, Trial]) -> pd.DataFrame:
     return table.assign(**{"Periods over budget": overspent})
 
 
+def side_by_side(trials: Mapping[str, Trial]) -> pd.DataFrame:
+    """Return Table 2's columns, whether the heuristic's plan is feasible, and the best plan."""
+    table = table_2(trials)
+    broken = table.pop("Periods over budget") > 0, table.pop("Items over Eq. 7") > 0
+    answers = ("yes", "no: Eq. 7"), ("no: Eq. 5", "no: Eqs. 5, 7")
+    table["BSH feasible"] = [answers[money][count] for money, count in zip(*broken, strict=True)]
+    table["Instance"] = [name + " *" * trial.is_stuck for name, trial in trials.items()]
+    return table.drop(columns="Status").join(against_best(trials)[["Best plan", "Its gap"]])
+
+
 def against_best(trials: Mapping[str, Trial]) -> pd.DataFrame:
     """Return each method's excess over the cheapest feasible plan, and how sure that one is."""
     return pd.DataFrame(
         {
             "Instance": name,
             "Best plan": trial.lowest,
-            "Its gap": 1 - (trial.best.bound or 0) / lowest,
+            "Its gap": max(1 - (trial.best.bound or 0) / lowest, 0),
             "Printed MILP": cost_or_nan(trial.milp) / lowest - 1,
             "Heuristic, unrepaired": trial.greedy_appraisal.cost / lowest - 1,
             "Heuristic, repaired": cost_or_nan(trial.repaired) / lowest - 1,
