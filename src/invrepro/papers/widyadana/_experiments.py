@@ -37,7 +37,7 @@ class Budget(Effort):
 
     def _lower(self, size: int) -> dict[str, Any]:
         iterations = min(max(2000 // size, 2), 30)
-        return {"iterations": iterations, "trials": 2, "maps": 1, "seconds": 0.2}
+        return {"iterations": iterations, "trials": 2, "maps": 3, "seconds": 0.2}
 
 
 def _solve(case: Instance, method: str, seed: int, budget: Budget) -> Result[Policy]:

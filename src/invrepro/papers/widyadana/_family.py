@@ -136,7 +136,7 @@ def outcomes(reruns: pd.DataFrame) -> pd.DataFrame:
 
 def tally(reruns: pd.DataFrame) -> pd.DataFrame:
     """Count the reruns in which each finding held, by the level of each factor."""
-    held, columns = outcomes(reruns), []
+    held, columns = outcomes(reruns).dropna(axis="columns", how="all"), []
     factors = [factor for factor in _LEVELS if factor not in SWARM_FACTORS]
     for name in held:
         own = held[[name]].dropna()

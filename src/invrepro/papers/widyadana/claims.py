@@ -168,9 +168,15 @@ def rerun(swarm: Result[Policy], best: Result[Policy], exact: pd.DataFrame) -> l
     return claims
 
 
+def _turning(reruns: pd.DataFrame) -> str:
+    ratio = crossover(reruns).median()
+    sentence = f"It turns where the road's rate is about {ratio:.0f} times the store's."
+    return "" if pd.isna(ratio) else sentence
+
+
 def family(reruns: pd.DataFrame) -> list[Claim]:
     """Judge the paper's findings on `other_maps(family=True)`."""
-    means, ratios, tested = reruns.mean(), crossover(reruns), outcomes(reruns).sort_index()
+    means, tested = reruns.mean(), outcomes(reruns).sort_index()
     held = tested.droplevel([*SWARM_FACTORS])
     lost = reruns["Swarm"].isna().sum()
     unplanned = f" PSO found no plan in {lost} of {len(reruns)} reruns." if lost else ""
@@ -178,22 +184,25 @@ def family(reruns: pd.DataFrame) -> list[Claim]:
         f"{label.split()[-1]} {reruns[label].median():.2f}" for label in INPUTS.values()
     )
     notes = {
-        "θ2 above θ1": f"The effects meet where θ1 is about {ratios.median():.0f} times θ2. "
-        "The paper gives neither rate, so the count reflects the ratios that we chose."
+        "θ2 above θ1": f"{_turning(reruns)}"
+        " The paper gives neither rate, so the count reflects the ratios that we chose."
     }
     late = (reruns["Late in the optimum"] > reruns["Early in the optimum"]).sum()
+    claims = [
+        experiment(
+            "Figure 2",
+            f"For exact optima: {claim[0].lower()}{claim[1:]}",
+            name,
+            f"median effects: {order}",
+            held[name],
+            note=notes.get(name, ""),
+        )
+        for name, claim in _ORDERINGS.items()
+    ]
+    if lost == len(reruns):
+        return claims
     return [
-        *(
-            experiment(
-                "Figure 2",
-                f"For exact optima: {claim[0].lower()}{claim[1:]}",
-                name,
-                f"median effects: {order}",
-                held[name],
-                note=notes.get(name, ""),
-            )
-            for name, claim in _ORDERINGS.items()
-        ),
+        *claims,
         experiment(
             "Section 4.2",
             "Deliveries tend to be late rather than early",
@@ -230,6 +239,6 @@ def summary(reruns: pd.DataFrame) -> str:
     return (
         f"In the printed plan, {(loads['Fits'] == 'no').sum()} of {len(loads)} tours overload the "
         "truck. The paper's conclusion, that decay in store matters more than on the road, agrees "
-        f"with its trials. For exact optima it held on {held.sum()} of {len(held)} stand-ins: it "
-        f"turns where the road's rate is about {crossover(reruns).median():.0f} times the store's."
-    )
+        f"with its trials. For exact optima it held on {held.sum()} of {len(held)} stand-ins. "
+        f"{_turning(reruns)}"
+    ).strip()
