@@ -91,7 +91,7 @@ def test_above_the_exact_limit_the_default_is_a_checked_plan_without_a_proof():
 
 
 def test_a_family_in_which_pso_never_has_a_plan_is_judged_on_its_optima():
-    budget = widyadana.Budget(seed=1, particles=4, iterations=1, trials=2, maps=1, seconds=0.01)
+    budget = widyadana.Budget(seed=1, particles=4, iterations=2, trials=2, maps=1, seconds=0.01)
     reruns = widyadana.other_maps(budget, family=True)
     assert [row.tried for row in widyadana.claims.family(reruns)] == [1, 1, 1]
     assert len(widyadana.tally(reruns).columns) == 5
