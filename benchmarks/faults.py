@@ -75,7 +75,7 @@ def _sides(row: Any) -> set[object]:
 
 def _tested(ledger: pd.DataFrame) -> dict[str, Any]:
     """Return the rows that pass a judgement, by name."""
-    is_beside = (ledger["verdict"] == "stand-in") & ledger["tried"].isna()
+    is_beside = (ledger["verdict"] == "stand-in") & ledger.get("tried", ledger["verdict"]).isna()
     rows = ledger[(ledger["verdict"] != "shown") & ~is_beside]
     return {f"{row.exhibit}, {row.claim}": row for row in rows.itertuples()}
 
@@ -103,9 +103,10 @@ def turned(paper: Paper) -> Iterator[Row]:
         with planted(edits) as copy:
             ledgers.append(ledger_in(copy, paper, parameters))
     sound, *twisted = ledgers
-    stuck, count = one_way(sound, twisted), len(_tested(sound))
     in_book = pd.read_csv(ROOT / "book" / "verdicts.csv").query("paper == @paper.name")
-    stuck += [f"{claim} (not run)" for claim in set(in_book["claim"]) - set(sound["claim"])]
+    not_run = sorted(_tested(in_book).keys() - _tested(sound).keys())
+    stuck = one_way(sound, twisted) + [f"{name} (not run)" for name in not_run]
+    count = len(_tested(sound)) + len(not_run)
     yield Row(
         f"The rows on {paper.citation}",
         "Each can come out either way",

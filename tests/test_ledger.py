@@ -88,7 +88,10 @@ def test_an_unknown_weight_is_refused():
 
 @pytest.mark.parametrize(
     ("holds", "expected"),
-    [([True, False, True], (2, 3, "Held in 2 of 3. Our data.")), (None, (None, None, "Our data."))],
+    [
+        ([True, math.nan, True], (2, 3, "Held in 2 of 3. Our data.")),
+        (None, (None, None, "Our data.")),
+    ],
 )
 def test_a_stand_in_counts_its_reruns(holds, expected):
     claim = ledger.stand_in("Figure 2", "A wins", "yes", "no", holds=holds, note="Our data.")
@@ -112,6 +115,7 @@ def test_a_stand_in_says_whether_the_finding_holds():
         ([3, 2, 2], "falls"),
         ([1e8, 1e8 + 1e-6, 1e8], "is flat"),
         ([1e8, 1e8 + 1], "rises"),
+        ([1, math.nan, 3], "rises"),
         ([1, 3, 2], "goes both ways"),
     ],
 )

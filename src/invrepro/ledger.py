@@ -239,13 +239,15 @@ def stand_in(
     if holds is None:
         return row
     if isinstance(holds, Iterable):
-        outcomes = [bool(each) for each in holds]
+        outcomes = [each == 1 for each in holds]  # NaN, a rerun with no result, did not hold
         sentence = f"Held in {sum(outcomes)} of {len(outcomes)}."
     else:
         outcomes, sentence = [bool(holds)], "Holds here." if holds else "Does not hold here."
     if not outcomes:
         raise InputError(f"{exhibit}, {claim}: there is no rerun to count.")
-    return replace(row, note=f"{sentence} {note}".strip(), held=sum(outcomes), tried=len(outcomes))
+    return replace(
+        row, note=f"{sentence} {note}".strip(), held=int(sum(outcomes)), tried=len(outcomes)
+    )
 
 
 def shown(exhibit: str, claim: str, note: str = "") -> Claim:
@@ -254,10 +256,13 @@ def shown(exhibit: str, claim: str, note: str = "") -> Claim:
 
 
 def trend(values: Iterable[float]) -> Literal["rises", "falls", "is flat", "goes both ways"]:
-    """Describe a series. It rises if some step is up and none is down, and the reverse."""
+    """Describe a series. It rises if some step is up and none is down, and the reverse.
+
+    A missing value is passed over.
+    """
     steps = [
         after > before
-        for before, after in pairwise(values)
+        for before, after in pairwise(value for value in values if not math.isnan(value))
         if abs(after - before) > _NO_CHANGE * max(abs(before), abs(after))
     ]
     if not steps:

@@ -21,8 +21,14 @@ def test_a_mixed_result_names_what_it_depends_on():
     )
 
 
+def test_factors_that_change_together_are_named_together():
+    index = pd.MultiIndex.from_arrays([[5, 50] * 6, ["A", "B"] * 6], names=["bats", "problem"])
+    claim = experiment("Table 2", "It works", "yes", "", pd.Series([True, False] * 6, index))
+    assert claim.note == "Held in 6 of 12. By bats, and with it problem: 5, 6 of 6; 50, 0 of 6."
+
+
 def test_a_seed_is_not_an_explanation():
-    assert note(lambda lead, budget, seed: seed < 3).endswith("accounts for the split.")
+    assert note(lambda lead, budget, seed: seed < 3) == "Held in 12 of 28."
 
 
 def test_a_result_that_always_holds_depends_on_nothing():

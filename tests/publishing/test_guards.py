@@ -19,7 +19,7 @@ KERNEL = {"kernelspec": {"name": "python3", "display_name": "Python 3", "languag
 LEDGER = pd.DataFrame(
     [["utama", "Table 3", "T", "differs", 1 / 3], ["utama", "Table 3", "k", "reproduced", None]],
     columns=["paper", "exhibit", "claim", "verdict", "value"],
-).assign(finding=["cycle", None], weight=["number", None])
+).assign(finding=["cycle", None], weight=["number", None], held=[None, 9], tried=[None, 10])
 
 
 def test_a_failing_cell_is_named(tmp_path):
@@ -47,6 +47,7 @@ def test_a_warning_fails_a_strict_render(tmp_path):
         (LEDGER.head(1), "k: was reproduced, now absent"),
         (LEDGER.assign(claim=["T", "Q"]), "Q: was absent, now reproduced"),
         (LEDGER.assign(value=0.33334), "T: was 0.33333333, now 0.33334"),
+        (LEDGER.assign(held=2), "k: held in 90%, now 20%"),
         (LEDGER.assign(weight="slip"), r"T: was differs \(cycle, number\), now differs \(cycle, s"),
     ],
 )

@@ -16,6 +16,7 @@ from invrepro.report._claims import FIELDS, frame_of
 
 _KEY = ["paper", "exhibit", "claim"]
 _SAME_VALUE = 2 * OPTIMALITY_GAP  # two proven optima may be one gap apart
+_SAME_SHARE = 0.3  # of a stand-in's reruns
 
 
 def ledger_of(notebook: NotebookNode) -> pd.DataFrame:
@@ -59,26 +60,28 @@ def require_findings(ledger: pd.DataFrame) -> None:
 
 
 def write_snapshot(ledger: pd.DataFrame, path: Path) -> None:
-    """Save the verdicts, their causes, and the values that should be the same on any machine."""
-    kept = ledger[[*_KEY, "verdict", "value", "finding", "weight"]]
+    """Save the verdicts, their causes and counts, and the values that are the same anywhere."""
+    kept = ledger[[*_KEY, "verdict", "value", "finding", "weight", "held", "tried"]]
     kept.to_csv(path, index=False, float_format="%.8g", lineterminator="\n")
 
 
-def _with_causes(ledger: pd.DataFrame) -> pd.DataFrame:
+def _comparable(ledger: pd.DataFrame) -> pd.DataFrame:
     verdicts = [
         verdict if pd.isna(finding) else f"{verdict} ({finding}, {weight})"
         for verdict, finding, weight in ledger[["verdict", "finding", "weight"]].to_numpy()
     ]
-    return ledger.assign(verdict=verdicts)
+    share = ledger["held"].astype(float) / ledger["tried"].astype(float)
+    return ledger.assign(verdict=verdicts, share=share)
 
 
 def changes(before: pd.DataFrame, after: pd.DataFrame) -> list[str]:
     """Describe each claim that has come, gone, or changed its verdict, its cause or its value.
 
     A value that either side lacks is passed over, since a slow machine may not finish a proof.
+    A search can end elsewhere on another machine, so a count of reruns may move a little.
     """
-    both = _with_causes(before).merge(
-        _with_causes(after), on=_KEY, how="outer", suffixes=("_before", "")
+    both = _comparable(before).merge(
+        _comparable(after), on=_KEY, how="outer", suffixes=("_before", "")
     )
     found = []
     for row in both.fillna({"verdict_before": "absent", "verdict": "absent"}).to_dict("records"):
@@ -87,6 +90,8 @@ def changes(before: pd.DataFrame, after: pd.DataFrame) -> list[str]:
             found.append(f"{place}: was {row['verdict_before']}, now {row['verdict']}")
         elif abs(new - old) > _SAME_VALUE * abs(old) + ROUNDING:
             found.append(f"{place}: was {old:.8g}, now {new:.8g}")
+        elif abs(row["share"] - row["share_before"]) > _SAME_SHARE:
+            found.append(f"{place}: held in {row['share_before']:.0%}, now {row['share']:.0%}")
     return found
 
 

@@ -4,7 +4,7 @@ The outcomes are a Series of booleans. Its index has one named level for each th
 varies, such as `lead time` and `seed`.
 """
 
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 
 import pandas as pd
 from scipy.stats import chi2_contingency
@@ -21,7 +21,7 @@ def _score(held: pd.Series) -> str:
 
 
 def _depends_on(held: pd.Series) -> str:
-    """Name the factors that split a mixed result, the strongest first."""
+    """Name the factors that clearly split a mixed result, the strongest first."""
     if held.nunique() < 2:
         return ""
     chances = {}
@@ -30,12 +30,18 @@ def _depends_on(held: pd.Series) -> str:
         if 1 < len(counts) <= _MOST_LEVELS:
             chances[factor] = float(chi2_contingency(counts, correction=False).pvalue)
     clear = sorted((f for f in chances if chances[f] < _WORTH_NAMING), key=chances.__getitem__)
+    # Factors that change together split the reruns alike, and cannot be told apart.
+    alike: dict[bytes, list[Hashable]] = {}
+    for factor in clear:
+        split = pd.factorize(held.index.to_frame()[factor])[0]
+        alike.setdefault(split.tobytes(), []).append(factor)
     sentences = []
-    for factor in clear[:2]:
+    for factor, *others in list(alike.values())[:2]:
         groups = held.groupby(level=factor, sort=False)
         scores = "; ".join(f"{level}, {_score(own)}" for level, own in groups)
-        sentences.append(f"By {factor}: {scores}.")
-    return " ".join(sentences) or "No one thing that we varied accounts for the split."
+        also = "".join(f", and with it {other}" for other in others)
+        sentences.append(f"By {factor}{also}: {scores}.")
+    return " ".join(sentences)
 
 
 def experiment(

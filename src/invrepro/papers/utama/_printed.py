@@ -50,7 +50,7 @@ def printed_cost() -> float:
 
 
 def as_described(case: Instance) -> Instance:
-    """Return the case as Section 2.3's words have it: a fee for each trip, and an empty leg."""
+    """Read Section 2.3's driver's fee as one for each trip, and add its unloaded journey."""
     # Twice the distance at half the penalty: only one of the two legs is loaded.
     return case.with_settings(fee_per_trip=True).scaled("distance", 2).scaled("load_penalty", 0.5)
 

@@ -26,7 +26,7 @@ __all__ = ["comparison", "inputs", "optimum", "trends"]
 
 _COMPARABLE = 1e-4  # the paper states its one comparison to 0.01% of ETC
 _ANY_RANGE = np.geomspace(1 / 20, 20, 41)  # multiples of an input that a figure might have covered
-_DESCRIBED = "with a fee for each trip and an empty leg, as Section 2.3 describes them"
+_DESCRIBED = "if each trip pays the fee and has an empty leg"
 _QUANTITIES = {
     "etc": ("ETC", ",.0f"),
     "fuel": ("Fuel use", ".2f"),
@@ -40,7 +40,8 @@ _QUALITY_EXPONENT = Finding(
     "quality-exponent",
     "slip",
     "Is Eq. 29 the exponent of t? Our copy has the bare fraction, and Aquila then stalls short of "
-    "the optimum. Read as an exponent, as the method's inventors have it, it reaches the optimum.",
+    "the optimum. Read as an exponent, as the method's inventors have it, it reaches the optimum. "
+    "So it does with their Lévy step alone.",
     settled_by="Eq. 29 as it was typeset, or the code that was run.",
 )
 _CAPPED_FACTORS = Finding(
@@ -54,7 +55,9 @@ _TREND_FINDINGS = {
         "deviation-trend",
         "conclusion",
         "More uncertain demand shortens the best cycle, so orders shrink and fuel use rises. "
-        "Sections 3.3.2 and 4 state the reverse of all three.",
+        "Sections 3.3.2 and 4 state the reverse of all three, although one sentence of the first "
+        "speaks of more frequent orders. A larger cost of lost sales than Eq. 9 gives would bring "
+        "the stated trends and a longer cycle, so the printed cycle may have the same cause.",
     ),
     "vehicle_capacity": Finding(
         "capacity-range",
