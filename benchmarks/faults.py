@@ -75,7 +75,7 @@ def _sides(row: Any) -> set[object]:
 
 def _tested(ledger: pd.DataFrame) -> dict[str, Any]:
     """Return the rows that pass a judgement, by name."""
-    is_beside = (ledger["verdict"] == "stand-in") & ledger.get("tried", ledger["verdict"]).isna()
+    is_beside = (ledger["verdict"] == "stand-in") & ledger["tried"].isna()
     rows = ledger[(ledger["verdict"] != "shown") & ~is_beside]
     return {f"{row.exhibit}, {row.claim}": row for row in rows.itertuples()}
 
