@@ -71,9 +71,32 @@ def test_eq_1_overcharges_only_an_item_that_skips_orders():
     assert holding("paper", skipping, trip_time=0) == pytest.approx(25)
 
 
-def test_the_family_for_the_multiples_has_items_that_skip_orders():
-    case = _theory._with_odd_item("Example 2", 100, 100)
-    assert fleet.solve(case).policy.multiples[1] > 1
+def slow_item_by_hand(multiple):
+    """Return Eq. 1's least cost at this m₂, and the real m₂ that minimises Eq. 12 at that n."""
+    charge, trips = 0.0769 * 0.25, np.arange(1, 61)
+    full, rate = trips // 3, 75 + 2.5 * multiple
+    arriving = charge * 0.5 * (600 * full * (full + 1) - 0.5 * rate * full**2) / 2
+    fixed = 63 + 15 * np.ceil(trips / 3) + 40 * trips + arriving + charge * full**2 * 77.5 / 8
+
+    def parts(m):
+        squares, plain = 75 + 2.5 * m**2, 75 + 2.5 * m
+        return fixed + 700 / m, charge * squares / 2, 21.5 - charge * full * plain / 2
+
+    falling, rising, level = parts(multiple)
+    cycle = np.sqrt(falling / rising).clip((trips - 1) * 200 / rate + 1e-9, trips * 200 / rate)
+    costs = falling / cycle + rising * cycle + level
+    real = np.arange(100, 1000)[:, None] / 100
+    falling, rising, level = parts(real)
+    proposed = real[(2 * np.sqrt(falling * rising) + level).argmin(axis=0), 0]
+    return costs.min(), proposed[costs.argmin()]
+
+
+def test_no_rounding_takes_the_iteration_to_the_best_multiple():
+    costs, proposed = zip(*map(slow_item_by_hand, range(1, 9)), strict=True)
+    assert np.argmin(costs) + 1 == 4
+    assert max(proposed[:3]) < 3  # so from 1, even rounding up never passes 3
+    row = _theory._multiples_are_optimal()
+    assert (row.verdict, row.computed) == ("differs", f"{costs[1]:.4f}, against {costs[3]:.4f}")
 
 
 def test_a_fleet_that_never_rests_undercuts_table_4():

@@ -1,6 +1,5 @@
 """Verdicts on the paper's equations, theorems and algorithm."""
 
-from itertools import product
 from typing import cast
 
 import numpy as np
@@ -10,15 +9,13 @@ from invrepro import ledger
 from invrepro._result import Result
 from invrepro.ledger import Claim, Finding
 from invrepro.models import fleet
-from invrepro.models.fleet import Instance, Policy
-from invrepro.papers._reruns import experiment
+from invrepro.models.fleet import Policy
 from invrepro.papers.raad import _findings, _values
 from invrepro.papers.raad._experiments import vehicle_table
 from invrepro.papers.raad._printed import cardano, cheap_trips, eq_19, example
 
 _SAME = 1e-6  # a smaller share of the cost is the solver's tolerance
-_FLEETS = {"Example 2": 3, "Example 3": 3, "Table 3": 17}
-_DEARER, _SLOWER = (1, 10, 100), (1, 10, 100)  # factors on item 2's order cost and demand
+_EXAMPLES = ("Example 2", "Example 3", "Table 3")
 
 
 def theory(
@@ -59,10 +56,11 @@ def _holding(same_deliveries: tuple[float, float]) -> Claim:
             "skipped-orders",
             "number",
             "Eq. 1 overcharges an item that skips orders: Eq. 6 adds up its stock over mᵢ cycles, "
-            "and Eq. 1 divides that by one cycle. Every cycle also pays for the trips of the "
-            "fullest. No printed result moves, because no item in the examples skips an order.",
+            "and Eq. 1 divides that by one cycle. No printed result moves, because no item in the "
+            "examples skips an order.",
         ),
-        note="Example 2 at equal prices, with T = 8. Eq. 1 also prices one schedule at "
+        note="Example 2 at equal prices, with T = 8. With the paper's own choice to charge every "
+        "cycle for a full order, Eq. 1 also prices one schedule at "
         f"{same_deliveries[0]:.2f} or {same_deliveries[1]:.2f}, depending on how it is written.",
         value=charged,
     )
@@ -83,7 +81,7 @@ def _signs() -> Claim:
         f"{unsigned:.4f}",
         holds=unsigned > 0,
         readings={"if a and b keep the minus signs of Eq. 15": (f"{signed:.4f}", signed > 0)},
-        finding=_findings.CUBIC_SIGNS,
+        finding=_findings.TYPESET_FORMULAS,
     )
 
 
@@ -100,7 +98,7 @@ def _cubic(a: float, b: float) -> Claim:
         computed,
         holds=holds,
         readings={"if our copy's a⁸ is a⁶": put_back(cardano(a, b))},
-        finding=_findings.CUBIC_EXPONENT,
+        finding=_findings.TYPESET_FORMULAS,
     )
 
 
@@ -166,7 +164,7 @@ def _theorem_2(stopping: tuple[Result[Policy], Result[Policy]]) -> list[Claim]:
 
 
 def _examples_are_optimal() -> Claim:
-    optima = {name: cast(float, fleet.solve(example(name)).cost) for name in _FLEETS}
+    optima = {name: cast(float, fleet.solve(example(name)).cost) for name in _EXAMPLES}
     excess = max(_values.of(name)["Total cost"] / best - 1 for name, best in optima.items())
     return ledger.statement(
         "Section 4",
@@ -178,30 +176,32 @@ def _examples_are_optimal() -> Claim:
     )
 
 
-def _with_odd_item(name: str, dearer: float, slower: float) -> Instance:
-    case = example(name).with_settings(vehicles=_FLEETS[name])
-    items = case.to_frame().assign(
-        order_cost=case.order_cost * [1, dearer, 1], demand=case.demand / [1, slower, 1]
-    )
-    return fleet.load({"items": items}, **case.settings.model_dump())
-
-
 def _multiples_are_optimal() -> Claim:
-    excess, skipping = {}, 0
-    for name, dearer, slower in product(_FLEETS, _DEARER, _SLOWER):
-        case = _with_odd_item(name, dearer, slower)
-        found, best = fleet.compound_trace(case, _FLEETS[name]), fleet.solve(case)
-        excess[name, dearer, slower] = found.cost / cast(float, best.cost) - 1
-        skipping += any(row["multiple"] > 1 for row in best.plan)
-    table = pd.Series(excess).rename_axis(["case", "times dearer", "times slower"])
-    return experiment(
-        "Section 2",
-        "The iteration converges to the true solution, taken as the best multiples and trips",
-        "ensured",
-        f"at most {table.abs().max():.2%} above the optimum",
-        table <= _SAME,
-        note=f"An item skips orders in {skipping} of the optima. "
-        "Rounding each multiple to the nearest whole number is our choice.",
+    case = example("Example 2")
+    items = case.to_frame().assign(
+        order_cost=case.order_cost * [1, 100, 1], demand=case.demand / [1, 10, 1]
+    )
+    case = fleet.load({"items": items}, **case.settings.model_dump())
+    results = fleet.solve(case, "compound"), fleet.solve(case)
+    settled, best = (cast(float, result.cost) for result in results)
+    reached, needed = (result.plan[1]["multiple"] for result in results)
+    return ledger.statement(
+        "Section 3",
+        "The algorithm gives the optimal solution, with a slow item (also Sections 2 and 6)",
+        "optimal",
+        f"{settled:.4f}, against {best:.4f}",
+        holds=settled <= best * (1 + _SAME),
+        finding=Finding(
+            "multiples-settle-early",
+            "conclusion",
+            "The iteration can settle on multiples that are not optimal, however they are rounded. "
+            f"In Example 2 with β₂ = 2.5 and an order cost of 700 for item 2, the nearest whole "
+            f"numbers give m₂ = {reached} and a cost of {settled:.2f}, but m₂ = {needed} costs "
+            f"{best:.2f} by the same Eq. 1. The paper's own examples are unaffected.",
+        ),
+        note="The iteration does converge, as Section 2 says, but not to the optimum. We searched "
+        "for this case, so it does not show how often that happens.",
+        value=best,
     )
 
 

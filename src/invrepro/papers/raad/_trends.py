@@ -51,7 +51,7 @@ def _trend(exhibit: str, claim: str, trend: str, plain: pd.Series, drawn: pd.Ser
         _describe(drawn),
         holds=ledger.trend(plain) == ledger.trend(drawn) == trend,
         readings={"from end to end": (_describe(ends), ledger.trend(ends) == trend)},
-        finding=_findings.TREND_GRID,
+        finding=_findings.UNSEEN_FIGURES,
     )
     return replace(row, note=f"With the printed t = 0.5, it {_describe(plain)}. {row.note}".strip())
 
@@ -69,7 +69,7 @@ def _optimal_point(exhibit: str, printed: str, drawn: pd.DataFrame) -> Claim:
         f"TCU* {_describe(drawn['cost'])}",
         holds=lowest("cost")[1],
         readings={"if the curve is that of T*": lowest("cycle")},
-        finding=_findings.WHICH_CURVE,
+        finding=_findings.UNSEEN_FIGURES,
     )
 
 

@@ -40,20 +40,15 @@ def _at_one_rate(exhibit: str, label: str, printed: str, ours: float, **cause: A
 
 
 def _in_text(exhibit: str, label: str, printed: str, name: str, quantity: str) -> Claim:
-    """Judge a number in the prose. One that needs a third rate within the rounding is undecided."""
+    """Judge a number in the prose, which may come from any rate that rounds to the printed one."""
     plain, shared = (_values.of(name, rate)[quantity] for rate in (float(_PRINTED_RATE), None))
     if ledger.agrees(printed, plain):
         return ledger.number(exhibit, label, printed, plain)
+    if ledger.agrees(printed, shared):
+        return _at_one_rate(exhibit, label, printed, shared)
     span = ledger.carried(lambda rate: _values.of(name, rate)[quantity], _PRINTED_RATE)
-    return _at_one_rate(
-        exhibit,
-        label,
-        printed,
-        shared,
-        readings={f"at another rate that rounds to {_PRINTED_RATE}": span},
-        finding=_findings.LAST_DIGITS,
-        note=f"This is at r = 0.0769. The printed rate gives {plain:.4f}.",
-    )
+    row = ledger.number(exhibit, label, printed, plain, span=span)
+    return replace(row, note=f"{row.note} The tables' r = 0.0769 gives {shared:.4f}.")
 
 
 def diagram() -> list[Claim]:
@@ -70,7 +65,7 @@ def example_1() -> list[Claim]:
         if label.startswith("Unrounded"):
             cause: dict[str, Any] = {
                 "readings": {"as the value under a root that our copy lost": ours[label] ** 2},
-                "finding": _findings.LOST_RADICAL,
+                "finding": _findings.TYPESET_FORMULAS,
             }
         elif label.endswith("closing text"):
             cause = {"finding": _findings.MISTYPED_DIGITS, "note": "The line above prints 251."}
@@ -225,10 +220,10 @@ def knapsack(solutions: pd.DataFrame) -> list[Claim]:
             finding=Finding(
                 "knapsack-mix",
                 "conclusion",
-                "Example 4's mix of vehicles is not the cheapest way to ship the orders. Each cost "
-                f"in Eq. 21 already serves the whole demand, so one type does it for {single:.2f} "
-                f"a day. The mix costs {mix:.2f} by Eq. 21, or {shared:.2f} if each type pays only "
-                "for its share of the capacity.",
+                "Example 4's mix of vehicles solves Eqs. 21–23, but is not the cheapest way to "
+                "ship the orders. Each cost in Eq. 21 already serves the whole demand, so one type "
+                f"does it for {single:.2f} a day. The mix costs {mix:.2f} by Eq. 21, or "
+                f"{shared:.2f} if each type pays only for its share of the capacity.",
             ),
             note=f"Paying for each type by its share of Eq. 22's capacity gives {shared:.2f}.",
         ),
