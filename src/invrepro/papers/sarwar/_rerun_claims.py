@@ -41,8 +41,8 @@ def fronts(
                 f"Z1 {printed['z1']}, Z2 {printed['z2']}",
                 f"at most {excess.max():.2%} above",
                 excess < _NEAR,
-                note="We ask for a point within 1% of the lowest cost, at the printed settings. "
-                f"For the five items shown, that cost is {cost:,.2f}.",
+                note="We ask our swarm, at the printed settings, to come within 1% of the lowest "
+                f"cost. For the five items shown, that cost is {cost:,.2f}.",
                 value=cost,
             ),
             ledger.stand_in(
