@@ -3,8 +3,9 @@
 The models are in `invrepro.models` and the optimisers in `invrepro.search`.
 """
 
+from invrepro._compare import compare
 from invrepro._errors import InputError, InputWarning
 from invrepro._paths import example_path
 from invrepro._result import Appraisal, Result
 
-__all__ = ["Appraisal", "InputError", "InputWarning", "Result", "example_path"]
+__all__ = ["Appraisal", "InputError", "InputWarning", "Result", "compare", "example_path"]

@@ -13,9 +13,9 @@ class _Options(Record):
     time_limit: Positive | None = None
 
 
-def start(method: str, methods: Collection[str], seed: int, time_limit: float | None) -> float:
+def start(method: object, methods: Collection[str], seed: int, time_limit: float | None) -> float:
     """Check the options, and return the `time.monotonic` reading at which to stop."""
-    if method not in methods:
-        raise InputError(unknown_name("method", method, methods))
+    if not callable(method) and not (isinstance(method, str) and method in methods):
+        raise InputError(unknown_name("method", str(method), methods))
     options = _Options.checked(seed=seed, time_limit=time_limit)
     return time.monotonic() + (options.time_limit or math.inf)

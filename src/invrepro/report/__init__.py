@@ -3,5 +3,6 @@
 from invrepro.report._page import Page
 from invrepro.report._plots import panels
 from invrepro.report._progress import in_parallel
+from invrepro.report._race import race_chart
 
-__all__ = ["Page", "in_parallel", "panels"]
+__all__ = ["Page", "in_parallel", "panels", "race_chart"]

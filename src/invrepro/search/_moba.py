@@ -31,7 +31,7 @@ class MultiObjectiveBats(Record):
     Attributes:
         bats: n, in each colony.
         loudness: A at the start.
-        pulse_rate: r.
+        pulse_rate: r, the chance that a bat flies on and does not walk around the best point.
         colonies: The number of weight vectors, which is how we read the paper's Pop.
         top_frequency: f_max of Eq. 27; f_min is 0.
         fading: α of Eq. 30.

@@ -3,8 +3,9 @@
 import math
 import time
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass
-from typing import Annotated, Generic, Protocol, TypeVar
+from typing import Annotated, Any, Generic, Protocol, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -17,7 +18,6 @@ from invrepro._tables.schema import NonNegative, Record, Seed
 Agents = Annotated[int, Field(ge=2, le=10**6)]
 Iterations = Annotated[int, Field(ge=2, le=10**7)]
 Probability = Annotated[float, Field(ge=0, le=1)]
-StepT = TypeVar("StepT")
 _MOST_COORDINATES = 5 * 10**7  # agents × dimensions; a method keeps about ten such arrays
 
 
@@ -56,7 +56,7 @@ class Problem(Box):
 
 @dataclass(frozen=True, eq=False)
 class Outcome:
-    """A run's best point. `history` is the best value at the start and after each iteration."""
+    """A run's best point. `history` is the best value after each population's evaluations."""
 
     position: Floats
     value: float
@@ -67,16 +67,22 @@ class Outcome:
 BoxT = TypeVar("BoxT", bound=Box)
 
 
+class _Spent(BaseException):
+    """Ends a search from inside `evaluate`. No `except Exception` of the search can catch it."""
+
+
 class BaseRun(Generic[BoxT]):
     """One run's random numbers, and its count of evaluations."""
 
-    def __init__(self, problem: BoxT, iterations: int, seed: int) -> None:
-        self.problem, self.iterations = problem, iterations
+    def __init__(self, problem: BoxT, agents: int, iterations: int, seed: int) -> None:
+        self.problem, self.agents, self.iterations = problem, agents, iterations
         self.rng = np.random.default_rng(seed)
         self.evaluations = 0
+        self._allowance: float = agents * (iterations + 1)
+        self._deadline = math.inf
 
     def scatter(self, count: int) -> Floats:
-        """Draw a population, if it fits in memory."""
+        """Draw `count` points uniformly from the box, one to a row."""
         dimensions = self.problem.width.size
         if count * dimensions > _MOST_COORDINATES:
             raise InputError(
@@ -85,35 +91,86 @@ class BaseRun(Generic[BoxT]):
             )
         return self.problem.scatter(self.rng, count)
 
-    def _admit(self, points: Floats) -> Floats:
-        """Count the points, and pull them back into the box, in place."""
-        self.evaluations += len(points)
-        return np.clip(points, self.problem.lower, self.problem.upper, out=points)
+    def _admit(self, points: ArrayLike, function: Callable[[Floats], Floats]) -> Floats:
+        """Count the points, pull them back into the box, and apply `function` to their rows."""
+        given, dimensions = np.asarray(points, dtype=float), self.problem.width.size
+        if given.ndim not in (1, 2) or given.shape[-1] != dimensions or np.isnan(given).any():
+            raise InputError(
+                f"Evaluate a point of {dimensions} numbers, or rows of them, with no NaN. "
+                f"This array has the shape {given.shape}."
+            )
+        if self.evaluations and time.monotonic() >= self._deadline:
+            raise _Spent
+        rows = np.atleast_2d(given if given.flags.writeable else given.copy())
+        affordable = rows[: int(min(len(rows), self._allowance - self.evaluations))]
+        self.evaluations += len(affordable)
+        np.clip(affordable, self.problem.lower, self.problem.upper, out=affordable)
+        results = function(affordable) if len(affordable) else np.empty(0)
+        if len(affordable) < len(rows):
+            raise _Spent
+        return results[0] if given.ndim == 1 else results
+
+    def _follow(self, method: Any, time_limit: float | None) -> Iterator[Any]:
+        """Run a method until it ends or the budget does, and pass on whatever it yields."""
+        search = getattr(method, "_iterate", method)
+        if not callable(search) or isinstance(method, type):
+            raise InputError(
+                f"A method is one such as ParticleSwarm(), or a function of a run, not {method!r}."
+            )
+        self._deadline = math.inf if time_limit is None else time.monotonic() + time_limit
+        with suppress(_Spent):
+            if isinstance(steps := search(self), Iterator):
+                yield from steps
+        if not self.evaluations:
+            raise InputError("The method evaluated no point. It must call run.evaluate.")
 
 
 class Run(BaseRun[Problem]):
-    """A run with one objective, and its best point so far. All evaluations go through it."""
+    """What `minimise` gives to a method. All evaluations go through it.
+
+    Attributes:
+        problem: With its bounds, `lower` and `upper`, and their difference, `width`.
+        agents: The size of a population.
+        iterations: How many moves it may make. The budget is agents × (iterations + 1) points.
+        rng: The run's NumPy generator. Draw from nothing else, and a seed fixes the run.
+        evaluations: The points evaluated so far.
+        best: The best of them.
+        best_value: Its value.
+
+    """
 
     def __init__(self, problem: Problem, agents: int, iterations: int, seed: int) -> None:
-        super().__init__(problem, iterations, seed)
-        self.agents, self.best, self.best_value = agents, problem.lower, math.inf
+        super().__init__(problem, agents, iterations, seed)
+        self.best, self.best_value = problem.lower, math.inf
+        self._history: list[float] = []
 
-    def evaluate(self, points: Floats) -> Floats:
-        """Pull the points back into the box, in place, and return their values."""
-        values = np.array(self.problem.objective(self._admit(points)), dtype=float)
+    def evaluate(self, points: ArrayLike) -> Floats:
+        """Return the value of a point, or of each row. The run ends here once its budget is spent.
+
+        A point outside the box is first pulled back into it, in place.
+        """
+        return self._admit(points, self._values)
+
+    def _values(self, points: Floats) -> Floats:
+        values = np.array(self.problem.objective(points), dtype=float)
         if values.shape != (len(points),) or np.isnan(values).any():
             raise InputError("The objective must return one number for each row, and no NaN.")
+        # However the points are batched, note the best after each population's worth of them.
+        before = self.evaluations - len(points)
+        for end in range(self.agents - before % self.agents, len(points) + 1, self.agents):
+            self._history.append(min(self.best_value, float(values[:end].min())))
         winner = values.argmin()
         if values[winner] < self.best_value:
             self.best, self.best_value = points[winner].copy(), float(values[winner])
         return values
 
 
-class Method(Protocol):
-    """A search method."""
-
+class _Iterating(Protocol):
     def _iterate(self, run: Run) -> Iterator[None]:
         """Evaluate a first population and then one per iteration, and yield after each."""
+
+
+Method = _Iterating | Callable[[Run], object]
 
 
 def keep_better(points: Floats, values: Floats, tried: Floats, tried_values: Floats) -> None:
@@ -123,23 +180,12 @@ def keep_better(points: Floats, values: Floats, tried: Floats, tried_values: Flo
 
 
 class Budget(Record):
-    """What any run may spend, and its seed."""
+    """What a run may spend, and its seed."""
 
+    agents: Agents
     iterations: Iterations
     seed: Seed
     time_limit: NonNegative | None = None
-
-    def spend(self, steps: Iterator[StepT]) -> Iterator[StepT]:
-        """Yield a method's steps, up to the one that passes the time limit."""
-        deadline = math.inf if self.time_limit is None else time.monotonic() + self.time_limit
-        for step in steps:
-            yield step
-            if time.monotonic() >= deadline:
-                break
-
-
-class _Budget(Budget):
-    agents: Agents
 
 
 def minimise(
@@ -153,9 +199,13 @@ def minimise(
 ) -> Outcome:
     """Run `method` on `problem`. The same seed gives the same outcome.
 
-    A `time_limit`, in seconds, ends the run after the iteration that passes it.
+    The method is one of this module's, or your own function of a `Run`, which need return nothing.
+    Either may evaluate agents × (iterations + 1) points. A `time_limit`, in seconds, ends the run
+    at the first evaluation after it.
     """
-    budget = _Budget.checked(agents=agents, iterations=iterations, seed=seed, time_limit=time_limit)
+    budget = Budget.checked(agents=agents, iterations=iterations, seed=seed, time_limit=time_limit)
     run = Run(problem, budget.agents, budget.iterations, budget.seed)
-    history = [run.best_value for _ in budget.spend(method._iterate(run))]
+    for _ in run._follow(method, budget.time_limit):
+        pass
+    history = run._history + [run.best_value] * bool(run.evaluations % run.agents)
     return Outcome(run.best, run.best_value, run.evaluations, np.array(history))

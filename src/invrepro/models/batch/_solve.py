@@ -13,6 +13,7 @@ from invrepro._result import OPTIMALITY_GAP, ROUNDING, Result, Row, certify, mon
 from invrepro._tables.schema import Count, Record
 from invrepro.models._clock import OutOfTimeError, share_of_time
 from invrepro.models._options import start
+from invrepro.models._own import OwnMethod, solve_own
 from invrepro.models.batch import _reformulation
 from invrepro.models.batch._check import check
 from invrepro.models.batch._explain import budget_fault, item_faults
@@ -46,7 +47,7 @@ class _Outcome:
 
 def solve(
     instance: Instance,
-    method: str = "auto",
+    method: str | OwnMethod[Instance, Policy] = "auto",
     *,
     seed: int = 0,
     time_limit: float | None = None,
@@ -61,6 +62,7 @@ def solve(
         method: `reformulation` aims at a proof. `columns`, for many items, stops within 0.01% of
             its bound. `auto` uses both on a small instance, and `columns` on a large one. `milp`
             and `heuristic` are the paper's. `repaired` mends the limits that `heuristic` breaks.
+            Or your own function, as `invrepro.compare` describes.
         seed: For the choice of items to replan, and for HiGHS under `milp`.
         time_limit: In seconds, 60 by default. It covers building the model.
         whole_stock: For `milp`: declare the stock I an integer. That rules out no plan, but
@@ -72,6 +74,9 @@ def solve(
 
     """
     deadline = start(method, METHODS, seed, _DEFAULT_SECONDS if time_limit is None else time_limit)
+    if not isinstance(method, str):
+        own = solve_own(method, instance, seed, time_limit, solve, check, _plan, Policy)
+        return replace(own, _columns=_COLUMNS)
     problem, seed = problem_of(instance), int(seed)
     if faults := item_faults(instance, problem):
         return Result(status="infeasible", message=faults)

@@ -7,6 +7,7 @@ from invrepro._errors import InputError
 from invrepro._result import Result, Row, certify
 from invrepro.models._clock import seconds_until
 from invrepro.models._options import start
+from invrepro.models._own import OwnMethod, solve_own
 from invrepro.models.common_cycle._check import check
 from invrepro.models.common_cycle._cost import AvoidableCost, unavoidable_cost
 from invrepro.models.common_cycle._exact import best_cycle
@@ -18,7 +19,7 @@ METHODS = ("exact", "heuristic", *SEARCHES)
 
 def solve(
     instance: Instance,
-    method: str = "exact",
+    method: str | OwnMethod[Instance, Policy] = "exact",
     *,
     seed: int = 0,
     time_limit: float | None = None,
@@ -31,6 +32,7 @@ def solve(
         instance: From `load`.
         method: One of `METHODS`. Only `exact` reports `optimal`; the others borrow its bound.
             `aquila` is the paper's method, as printed.
+            Or your own function, as `invrepro.compare` describes.
         seed: For the population methods.
         time_limit: Seconds after which to return the best plan so far.
         agents: The population's size, for the population methods.
@@ -38,6 +40,8 @@ def solve(
 
     """
     deadline = start(method, METHODS, seed, time_limit)
+    if not isinstance(method, str):
+        return solve_own(method, instance, seed, time_limit, solve, check, _plan, Policy)
     cost = AvoidableCost(instance)
     if not cost.ordering and not cost.lost_sales(cost.best_factors(0)):
         raise InputError(

@@ -13,6 +13,7 @@ from invrepro._result import Result, Row, certify
 from invrepro._tables.schema import Record
 from invrepro.models._clock import seconds_until
 from invrepro.models._options import start
+from invrepro.models._own import OwnMethod, solve_own
 from invrepro.models.cost_space import _exact
 from invrepro.models.cost_space._check import check, objectives
 from invrepro.models.cost_space._form import Form, form_of
@@ -29,7 +30,7 @@ class _Points(Record):
 
 def solve(
     instance: Instance,
-    method: str = "exact",
+    method: str | OwnMethod[Instance, Policy] = "exact",
     *,
     seed: int = 0,
     time_limit: float | None = None,
@@ -44,6 +45,7 @@ def solve(
     Args:
         instance: From `raw_material.load` or `wip.load`.
         method: One of `METHODS`. Only `exact` reports `optimal`; the swarms borrow its bound.
+            Or your own function, as `invrepro.compare` describes.
         seed: For the swarms.
         time_limit: Seconds after which a swarm returns its best so far.
         points: The most points on an exact front.
@@ -51,6 +53,8 @@ def solve(
 
     """
     deadline = start(method, METHODS, seed, time_limit)
+    if not isinstance(method, str):
+        return solve_own(method, instance, seed, time_limit, solve, check, _plan, Policy)
     form, weight = form_of(instance), instance.settings.cost_weight
     if reason := _exact.why_infeasible(form):
         return Result(status="infeasible", message=reason)

@@ -12,6 +12,7 @@ from invrepro._errors import InputError
 from invrepro._result import OPTIMALITY_GAP, Result, Row, certify
 from invrepro.models._clock import share_of_time
 from invrepro.models._options import start
+from invrepro.models._own import OwnMethod, solve_own
 from invrepro.models.fleet._check import check
 from invrepro.models.fleet._compound import (
     MOST_TRIPS_SCANNED,
@@ -29,7 +30,11 @@ METHODS = ("exact", "compound")
 
 
 def solve(
-    instance: Instance, method: str = "exact", *, seed: int = 0, time_limit: float | None = None
+    instance: Instance,
+    method: str | OwnMethod[Instance, Policy] = "exact",
+    *,
+    seed: int = 0,
+    time_limit: float | None = None,
 ) -> Result[Policy]:
     """Minimise the total cost per period, TCU (Eqs. 1–4), under the instance's costing.
 
@@ -39,11 +44,14 @@ def solve(
         instance: From `load`.
         method: One of `METHODS`. `exact` tries every fleet that Eq. 8 allows, and reports `optimal`
             where its bound proves it. `compound` is the paper's method, and borrows that bound.
-        seed: Unused, as neither method is random.
+            Or your own function, as `invrepro.compare` describes.
+        seed: For your own function. Neither of ours is random.
         time_limit: Seconds after which to return the best plan so far.
 
     """
     deadline = start(method, METHODS, seed, time_limit)
+    if not isinstance(method, str):
+        return solve_own(method, instance, seed, time_limit, solve, check, _plan, Policy)
     if not instance.vehicle_types:
         return _solve_one(instance, method, deadline)
     results = _by_vehicle_type(instance, method, deadline)

@@ -9,9 +9,10 @@ from scipy.sparse.csgraph import csgraph_from_dense, dijkstra
 from invrepro import search
 from invrepro._arrays import Floats
 from invrepro._errors import InputError
-from invrepro._result import Result, certify
+from invrepro._result import Result, Row, certify
 from invrepro.models._clock import seconds_until, share_of_time
 from invrepro.models._options import start
+from invrepro.models._own import OwnMethod, solve_own
 from invrepro.models.routing._check import check, stops
 from invrepro.models.routing._exact import GaveUpError, best_routes
 from invrepro.models.routing._instance import DAY, Instance, Policy, Schedule
@@ -26,7 +27,7 @@ _LOCAL_SECONDS, _LEAST_SECONDS = 5.0, 0.01
 
 def solve(
     instance: Instance,
-    method: str = "auto",
+    method: str | OwnMethod[Instance, Policy] = "auto",
     *,
     seed: int = 0,
     time_limit: float | None = None,
@@ -38,7 +39,9 @@ def solve(
     Args:
         instance: From `load`.
         method: `auto` is `exact` up to `EXACT_LIMIT` retailers, and `local` above. `pso` is the
-            paper's method, and `random` samples its particles blindly. Only `exact` has a bound.
+            paper's method, and `random` samples its particles blindly. Only `exact` has a bound,
+            which your own function borrows.
+            Or your own function, as `invrepro.compare` describes.
         seed: For all but `exact`.
         time_limit: In seconds. `local` takes all of it, or 5 by default. If `exact` has no proof
             after 70% of it, `local` gets the rest. The first run after installing also compiles.
@@ -47,6 +50,9 @@ def solve(
 
     """
     deadline = start(method, METHODS, seed, time_limit)
+    if not isinstance(method, str):
+        exact = solve if len(instance.sites) - 1 <= EXACT_LIMIT else None
+        return solve_own(method, instance, seed, time_limit, exact, check, _plan, Policy)
     model, small = model_of(instance), len(instance.sites) - 1 <= EXACT_LIMIT
     if method == "exact" and not small:
         raise InputError(f"The exact method takes up to {EXACT_LIMIT} retailers. Use local.")
@@ -111,18 +117,12 @@ def _result(
         Schedule(days, tuple(tuple(names[site] for site in tour) for tour in sorted(tours)))
         for days, tours in sorted(routes)
     )
-    plan = [
-        {"vehicle": vehicle, "cycle_days": schedule.cycle_days, "day": day, "stop": number} | stop
-        for vehicle, schedule in enumerate(schedules, 1)
-        for day, tour in enumerate(schedule.tours, 1)
-        for number, stop in enumerate(stops(instance, tour, schedule.cycle_days), 1)
-    ]
     policy = Policy(schedules)
     # The solvers price spoilage as a difference, so their rounding error is relative to its terms.
     noise = 1e-12 * instance.settings.spoilage_cost * model.demand.sum()
     return certify(
         policy,
-        plan,
+        _plan(instance, policy),
         check(instance, policy),
         solver_cost=price(model, routes),
         bound=bound,
@@ -130,3 +130,12 @@ def _result(
         proves=True,
         message=message,
     )
+
+
+def _plan(instance: Instance, policy: Policy) -> list[Row]:
+    return [
+        {"vehicle": vehicle, "cycle_days": schedule.cycle_days, "day": day, "stop": number} | stop
+        for vehicle, schedule in enumerate(policy.schedules, 1)
+        for day, tour in enumerate(schedule.tours, 1)
+        for number, stop in enumerate(stops(instance, tour, schedule.cycle_days), 1)
+    ]

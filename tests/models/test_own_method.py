@@ -1,0 +1,87 @@
+"""`solve(case, function)` and `invrepro.compare`, for every model."""
+
+import math
+from dataclasses import replace
+
+import pandas as pd
+import pytest
+
+import invrepro
+from invrepro._catalogue import MODELS, find_model
+from invrepro.models import batch, common_cycle, cost_space, routing
+
+# For each model: a change that breaks a limit, and a word of the checker's complaint.
+BROKEN = {
+    "common-cycle": (lambda policy: replace(policy, cycle=0.99), "does not fit"),
+    "fleet": (lambda policy: replace(policy, trips=1), "trip"),
+    "raw-material": (lambda policy: replace(policy, quantities=1e7), "budget"),
+    "wip": (lambda policy: replace(policy, quantities=-1), "positive"),
+    "routing": (lambda policy: routing.Policy(policy.schedules[:1]), "visited 0 times"),
+    "batch": (lambda policy: batch.Policy(policy.orders[1:]), "short"),
+}
+
+
+@pytest.fixture(scope="module", params=MODELS)
+def solved(request):
+    model = find_model(request.param)
+    return request.param, model, model.load(), model.solve(model.load())
+
+
+def test_the_optimum_from_a_reader_is_priced_and_bounded_but_not_called_optimal(solved):
+    _, model, case, best = solved
+    result = model.solve(case, lambda case, rng: best.policy)
+    assert (result.status, result.policy) == ("feasible", best.policy)
+    assert (result.cost, result.bound) == pytest.approx((best.cost, best.bound))
+    assert result.plan
+
+
+def test_a_plan_that_breaks_a_limit_is_unknown_and_says_which(solved):
+    name, model, case, best = solved
+    spoil, word = BROKEN[name]
+    result = model.solve(case, lambda case, rng: spoil(best.policy))
+    assert (result.status, result.cost, result.plan) == ("unknown", None, [])
+    assert word in result.message
+
+
+def test_compare_has_a_row_per_method_and_seed(solved):
+    _, model, case, best = solved
+    methods = {"Mine": lambda case, rng: best.policy, "None": lambda case, rng: None}
+    table = invrepro.compare(case, methods | {"Ours": model.METHODS[0]}, seeds=[4])
+    assert list(table) == ["method", "seed", "status", "cost", "excess", "seconds"]
+    assert table["status"].tolist() == ["feasible", "unknown", "optimal"]
+    assert table["excess"].tolist() == pytest.approx([0, math.nan, 0], nan_ok=True, abs=1e-6)
+
+
+def test_the_excess_is_over_the_textbook_optimum_and_the_seed_reaches_the_method():
+    # With certain demand, twice the best cycle costs a quarter more.
+    item = {"demand": 100, "holding_cost": 2} | dict.fromkeys(["demand_sd", "unit_cost"], 0)
+    items = pd.DataFrame([item | {"item": "A", "lost_sale_cost": 0, "weight": 0}])
+    free = dict.fromkeys(["transport_fee", "distance", "fuel_price"], 0)
+    case = common_cycle.load(
+        {"items": items}, order_cost=4, km_per_litre=1, vehicle_capacity=999, **free
+    )
+    methods = {
+        "Double": lambda case, rng: common_cycle.Policy(0.4, 0),
+        "Random": lambda case, rng: common_cycle.Policy(rng.random(), 0),
+    }
+    table = invrepro.compare(case, methods, seeds=[1, 2, 1]).set_index("method")
+    assert table["excess"]["Double"].tolist() == pytest.approx([0.25] * 3)
+    first, second, again = table["cost"]["Random"]
+    assert first == again != second
+
+
+def test_an_infeasible_case_stays_infeasible():
+    result = batch.solve(batch.load(budget=1), lambda case, rng: batch.Policy([]))
+    assert result.status == "infeasible"
+
+
+def test_mistakes_in_the_call_are_named():
+    case = common_cycle.load()
+    with pytest.raises(invrepro.InputError, match="this model's Policy"):
+        common_cycle.solve(case, lambda case, rng: cost_space.Policy(1))
+    with pytest.raises(invrepro.InputError, match="label"):
+        invrepro.compare(case, ["pso"])
+    with pytest.raises(invrepro.InputError, match="model's load"):
+        invrepro.compare("common-cycle", {"PSO": "pso"})
+    with pytest.raises(ZeroDivisionError):
+        common_cycle.solve(case, lambda case, rng: 1 / 0)
