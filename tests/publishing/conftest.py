@@ -33,14 +33,19 @@ def plotted(figure):
     return str(list(lines))
 
 
-def run_cells(paper, parameters, sliders=True):
-    """Yield, after each cell, what it showed and the options that it gave to solvers."""
+def run_cells(paper, parameters, sliders=True, notebook=None):
+    """Yield, after each cell, what it showed and the options that it gave to solvers.
+
+    The chapter's teaching is left out: it takes no parameter, and the book's build runs it.
+    Another `notebook` is run whole.
+    """
     parameters = {"quick": True} | SMALL[paper] | parameters
-    cells = [c for c in chapter_for(PAPERS[paper], parameters).cells if c.cell_type == "code"]
+    cells = (notebook or chapter_for(PAPERS[paper], parameters)).cells
+    left_out = set() if notebook else {"lesson", "exercise", "hide-cell"}
     names = {}
     for cell in cells:
-        if "hide-cell" in cell.metadata.get("tags", []):
-            continue  # the book's build runs the solutions
+        if cell.cell_type != "code" or left_out & set(cell.metadata.get("tags", [])):
+            continue
         if not sliders and "page.slider(" in cell.source:
             continue
         seen = []
