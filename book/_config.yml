@@ -16,6 +16,9 @@ sphinx:
     - sphinx-mathjax-offline
     - sphinx.ext.autodoc
     - sphinx.ext.napoleon
+    - sphinx.ext.viewcode
+    - sphinx_codeautolink
+    - invrepro._publishing.links
   config:
     language: en
     myst_heading_anchors: 3
@@ -28,6 +31,7 @@ sphinx:
       inherited-members: BaseModel,BaseException
       member-order: bysource
     napoleon_use_ivar: true
+    codeautolink_concat_default: true  # a page's cells share their imports
     toc_object_entries: false
     # Types from other packages have no page here to link to.
     nitpick_ignore_regex: [["py:class", "\\S+"]]

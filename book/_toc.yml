@@ -5,6 +5,9 @@ parts:
     chapters:
       - file: foundations
       - file: reading-results
+      - file: searching
+      - file: experiments
+      - file: milp
   - caption: The papers
     chapters:
       - file: 01_utama_common_cycle

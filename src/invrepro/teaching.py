@@ -1,8 +1,9 @@
-"""A different seeded assignment for each student, with an answer key."""
+"""Checks for exercises, and a different seeded assignment for each student."""
 
 import hashlib
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
+from functools import wraps
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -17,7 +18,7 @@ from invrepro._publishing.output import write_new
 from invrepro._tables.writer import to_csv
 from invrepro._words import anchor
 
-__all__ = ["write_assignments"]
+__all__ = ["self_check", "write_assignments"]
 
 Tables = dict[str, pd.DataFrame]
 _RISE = 1.5
@@ -56,6 +57,25 @@ The tables in this folder are an instance of the model `{model}`. They are yours
 3. Price your first plan at the new `{raised}`, with the model's `check`. How much is lost by not
    planning again? Explain the size of that loss.
 """
+
+
+def self_check(check: Callable[..., None]) -> Callable[..., None]:
+    """Make a function of assertions into an exercise's check, which says how the answer fared.
+
+    A starter cell raises NotImplementedError. That is only reported, so that the rest of the
+    notebook can run. A wrong answer fails its assertion, and the message gives a hint.
+    """
+
+    @wraps(check)
+    def reported(*answers: Any) -> None:
+        try:
+            check(*answers)
+        except NotImplementedError:
+            print("Not attempted yet.")
+        else:
+            print("Correct.")
+
+    return reported
 
 
 def write_assignments(

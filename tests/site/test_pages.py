@@ -62,7 +62,8 @@ def test_no_internal_link_is_broken(site, pages):
     for name, page in pages.items():
         for link in (urlsplit(tag["href"]) for tag in page.select("a[href]")):
             target, fragment = unquote(link.path) or name, unquote(link.fragment)
-            has_anchor = not fragment or fragment in anchors.get(target, ())
+            # The pages of source code are not read here.
+            has_anchor = not fragment or fragment in anchors.get(target, {fragment})
             if not link.scheme and not ((site / target).exists() and has_anchor):
                 broken.append((name, link.geturl()))
     assert not broken
@@ -71,6 +72,24 @@ def test_no_internal_link_is_broken(site, pages):
 def test_each_ledger_row_has_a_link(site, pages):
     rows = json.loads((site / "ledger.json").read_bytes())
     assert len(pages["ledger.html"].select("#every-claim tbody tr a[href*='.html#']")) == len(rows)
+
+
+@pytest.mark.parametrize("paper", PAPERS.values(), ids=PAPERS)
+def test_a_chapter_links_its_code_and_its_terms(pages, paper):
+    page = pages[f"{paper.chapter}.html"]
+    assert page.select("pre a[href^='api.html#invrepro.models']")
+    assert len(page.select("p a[href^='glossary.html#term-']")) > 5
+
+
+def test_the_interface_links_to_the_source(pages):
+    entry = pages["api.html"].find(id="invrepro.models.common_cycle.solve")
+    assert "common_cycle/_solve.html#solve" in entry.select_one("a:has(.viewcode-link)")["href"]
+
+
+def test_every_picture_is_described(pages):
+    for name, page in pages.items():
+        descriptions = [image.get("alt", "") for image in page.select("article img")]
+        assert all(" " in alt for alt in descriptions), name  # by default it is the file's name
 
 
 def test_no_page_shows_a_warning(pages):

@@ -10,7 +10,7 @@ from invrepro._publishing.output import write_new
 
 
 def copy_starter(folder: Path, *, student: bool) -> None:
-    """Fill `folder`. For a `student`, an empty cell stands in for each solution."""
+    """Fill `folder`. A `student` gets the notebooks without their solutions."""
     files = {
         f"instances/{path.relative_to(INSTANCES).as_posix()}": path.read_bytes()
         for path in sorted(INSTANCES.glob("*/*.csv"))
@@ -22,7 +22,12 @@ def copy_starter(folder: Path, *, student: bool) -> None:
 
 def _without_solutions(path: Path) -> bytes:
     notebook = nbformat.read(path, as_version=4)
+    kept: list[nbformat.NotebookNode] = []
     for cell in notebook.cells:
-        if "hide-cell" in cell.metadata.get("tags", []):
+        if "hide-cell" not in cell.metadata.get("tags", []):
+            kept.append(cell)
+        elif kept[-1].cell_type == "markdown":  # the exercise has no starter cell
             cell.source, cell.metadata = "# Your answer", {}
+            kept.append(cell)
+    notebook.cells = kept
     return f"{nbformat.writes(notebook)}\n".encode()
