@@ -67,11 +67,12 @@ def planted(edits: list[Edit]) -> Iterator[Path]:
 def ledger_in(copy: Path, paper: Paper, parameters: dict[str, Any]) -> pd.DataFrame:
     """Run a chapter on the copy, and return its ledger."""
     notebook = nbformat.read(paper.notebook, as_version=4)
-    # The solutions hold assertions, which would notice a fault before the ledger could.
+    # The teaching holds assertions, which would notice a fault before the ledger could.
+    teaching = {"lesson", "exercise", "hide-cell"}
     notebook.cells = [
         cell
         for cell in notebook.cells
-        if "hide-cell" not in cell.metadata.get("tags", []) and "page.slider(" not in cell.source
+        if teaching.isdisjoint(cell.metadata.get("tags", [])) and "page.slider(" not in cell.source
     ]
     nbformat.write(notebook, copy / "chapter.ipynb")
     return verdicts.ledger_of(execute(copy / "chapter.ipynb", copy / "done.ipynb", parameters))

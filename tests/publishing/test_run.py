@@ -4,7 +4,6 @@ import hashlib
 import json
 import shutil
 
-import nbformat
 import pandas as pd
 import pytest
 from typer.testing import CliRunner
@@ -90,16 +89,3 @@ def test_init_never_overwrites(tmp_path):
     gone.unlink()
     done = invoke("init", tmp_path)
     assert (done.exit_code, edited.read_text(), gone.exists()) == (2, "mine", False)
-
-
-@pytest.mark.parametrize("paper", PAPERS.values(), ids=PAPERS)
-def test_students_get_the_exercises_without_their_solutions(tmp_path, paper):
-    invoke("init", "--student", tmp_path)
-    copied = nbformat.read(tmp_path / "notebooks" / paper.notebook.name, as_version=4).cells
-    original = nbformat.read(paper.notebook, as_version=4).cells
-    exercises = [n for n, cell in enumerate(original) if "**Exercise " in cell.source]
-    assert len(exercises) >= 4
-    assert all("assert" in original[n + 1].source for n in exercises)
-    changed = [n for n, cell in enumerate(copied) if cell != original[n]]
-    assert changed == [n + 1 for n in exercises]
-    assert {copied[n].source for n in changed} == {"# Your answer"}

@@ -68,7 +68,7 @@ def _linked(exhibit: str, address: str) -> str:
     return f'<a href="{address}">{unbroken}</a>' if address else unbroken
 
 
-def table(rows: pd.DataFrame, caption: str, name: str) -> str:
+def table(rows: pd.DataFrame, caption: str, name: str, folded_over: str = "") -> str:
     """Lay out rows that have the `address` of their exhibit, or nothing if it has none."""
     outcomes = kinds(rows)
 
@@ -89,7 +89,7 @@ def table(rows: pd.DataFrame, caption: str, name: str) -> str:
         shown = shown.drop(columns="exhibit")
     markup = {"Exhibit": exhibit, "Claim": claim, "Verdict": verdict}
     shown = shown.rename(columns=str.capitalize)
-    return _html.table(shown, caption, name, markup=markup, stacks=True)
+    return _html.table(shown, caption, name, markup=markup, stacks=True, folded_over=folded_over)
 
 
 def findings_list(rows: pd.DataFrame, *, with_rows: bool = False) -> str:

@@ -1,5 +1,6 @@
 """The one table style, and figures with their captions, as HTML."""
 
+import base64
 import html
 import re
 from collections.abc import Callable, Collection, Mapping
@@ -50,12 +51,14 @@ def table(
     markup: Mapping[str, Callable[[int], str]] | None = None,
     timed: Collection[str] = (),
     stacks: bool = False,
+    folded_over: str = "",
 ) -> str:
     """Lay out a table under its caption, which is already HTML.
 
     `formats` gives format specifications, one for all columns or one each. `markup` gives, for
     some columns, a function from a row's position to the HTML of its cell. If it `stacks`, a narrow
-    screen shows each row as a card.
+    screen shows each row as a card. With CSV text as `folded_over`, the table is folded away,
+    beside a link that downloads that text.
     """
     header, columns = [], []
     for label, values in frame.items():
@@ -77,14 +80,28 @@ def table(
         labelled = f' data-label="{html.escape(column)}"' if stacks else ""
         columns.append([f'<td class="{kind}"{labelled}>{cell}</td>' for cell in cells])
     body = "".join(f"<tr>{''.join(row)}</tr>" for row in zip(*columns, strict=True))
+    content = (
+        f'<div class="ir-scroll" tabindex="0"><table><thead><tr>{"".join(header)}</tr></thead>'
+        f"<tbody>{body}</tbody></table></div>"
+    )
+    if folded_over:
+        caption += f" {download(folded_over, name, 'CSV')}"
+        content = f"<details><summary>Show the table</summary>{content}</details>"
     return (
         f'<figure class="ir-exhibit" id="{anchor(name)}"><figcaption>{caption}</figcaption>'
-        f'<div class="ir-scroll" tabindex="0"><table><thead><tr>{"".join(header)}</tr></thead>'
-        f"<tbody>{body}</tbody></table></div></figure>"
+        f"{content}</figure>"
     )
 
 
-def paired_table(computed: pd.DataFrame, printed: pd.DataFrame, caption: str, name: str) -> str:
+def download(csv: str, name: str, label: str) -> str:
+    """Return a link that saves some CSV text as a file."""
+    address = "data:text/csv;base64," + base64.b64encode(csv.encode("utf-8-sig")).decode()
+    return f'<a download="{anchor(name)}.csv" href="{address}">{text(label)}</a>'
+
+
+def paired_table(
+    computed: pd.DataFrame, printed: pd.DataFrame, caption: str, name: str, folded_over: str = ""
+) -> str:
     """Lay out a table with each printed number under the computed one, and mark disagreements."""
 
     def cell(column: str, row: int) -> str:
@@ -96,7 +113,7 @@ def paired_table(computed: pd.DataFrame, printed: pd.DataFrame, caption: str, na
         return f'<div class="ir-cell{kind}">{spelt}<small>{sign}{text(theirs)}</small></div>'
 
     markup = {column: partial(cell, column) for column in printed.columns}
-    return table(computed, caption, name, markup=markup)
+    return table(computed, caption, name, markup=markup, folded_over=folded_over)
 
 
 def figure(png_base64: str, caption: str, name: str, alt: str) -> str:

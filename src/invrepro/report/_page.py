@@ -5,9 +5,10 @@ executed notebook is therefore all that the book's build needs to read.
 """
 
 import base64
+import copy
 import inspect
-from collections.abc import Collection, Iterable, Mapping
-from typing import Any
+from collections.abc import Callable, Collection, Iterable, Mapping
+from typing import Any, Self
 
 import pandas as pd
 from IPython.core.getipython import get_ipython
@@ -22,6 +23,7 @@ from invrepro.report import _claims, _html, _plots
 from invrepro.report._parameters import refuse_unknown
 
 _MOST_ROWS_SHOWN = 300
+Claims = Iterable[Claim] | Callable[[], Iterable[Claim]]
 
 
 class Page:
@@ -45,9 +47,21 @@ class Page:
         style = f"<style>{_html.STYLESHEET.read_text(encoding='utf-8')}</style>"
         _emit({"text/html": style}, {"stylesheet": True})
 
+    @property
+    def printed(self) -> Self:
+        """This page, for what uses the paper's inputs in every run, and so is always compared."""
+        view = copy.copy(self)  # the two share one ledger
+        view.compared = True
+        return view
+
+    def notice(self, note: str = "") -> None:
+        """Say if this run has inputs of its own, after any `note` on its effort."""
+        own = "This run has its own inputs, so its results are **not compared** with the paper."
+        self.say(f"{note} {'' if self.compared else own}")
+
     def say(self, markdown: str) -> None:
         """Show prose that holds computed numbers."""
-        prose = inspect.cleandoc(markdown)
+        prose = inspect.cleandoc(markdown).strip()
         if prose:
             _emit({"text/markdown": prose, "text/plain": prose})
 
@@ -73,38 +87,52 @@ class Page:
         formats: _html.Formats | None = None,
         *,
         timed: Collection[str] = (),
+        folded: bool = False,
     ) -> None:
         """Show a table. `name` is one of the paper's, such as `Table 1`, or a title of ours.
 
-        `timed` names the columns that depend on the machine's speed.
+        `timed` names the columns that depend on the machine's speed. A table that is for looking
+        up can be `folded`, which also offers it as a CSV file.
         """
         if timed:
             caption += f" {_html.TIMED_NOTE}"
         if len(frame) > _MOST_ROWS_SHOWN:
             caption += f" The first {_MOST_ROWS_SHOWN} of {len(frame):,} rows are shown."
-        shown = frame.head(_MOST_ROWS_SHOWN)
+        shown, csv = frame.head(_MOST_ROWS_SHOWN), to_csv(frame)
         markup = _html.table(
-            shown, self._caption(name, caption), name, formats=formats, timed=timed
+            shown,
+            self._caption(name, caption),
+            name,
+            formats=formats,
+            timed=timed,
+            folded_over=csv * folded,
         )
         bundle = {"text/html": markup, "text/plain": shown.to_string(index=False)}
-        _emit(bundle, {"name": name, "csv": to_csv(frame), "timed": list(timed)})
+        _emit(bundle, {"name": name, "csv": csv, "timed": list(timed)})
 
     def download(self, frame: pd.DataFrame, name: str) -> None:
         """Offer a long table as a CSV file, without showing it."""
         csv, label = to_csv(frame), f"{name}: {len(frame):,} rows as CSV"
-        address = "data:text/csv;base64," + base64.b64encode(csv.encode("utf-8-sig")).decode()
-        link = f'<a download="{anchor(name)}.csv" href="{address}">{_html.text(label)}</a>'
-        markup = f'<p class="ir-exhibit">{link}</p>'
+        markup = f'<p class="ir-exhibit">{_html.download(csv, name, label)}</p>'
         _emit({"text/html": markup, "text/plain": label}, {"name": name, "csv": csv})
 
     def beside(
-        self, computed: pd.DataFrame, printed: pd.DataFrame, name: str, caption: str
+        self,
+        computed: pd.DataFrame,
+        printed: pd.DataFrame,
+        name: str,
+        caption: str,
+        *,
+        folded: bool = False,
     ) -> None:
         """Show a table cell by cell against the paper's, whose cells are text as printed."""
         caption += " Under each computed number is the printed one, in italics."
-        markup = _html.paired_table(computed, printed, self._caption(name, caption), name)
+        csv = to_csv(computed)
+        markup = _html.paired_table(
+            computed, printed, self._caption(name, caption), name, csv * folded
+        )
         bundle = {"text/html": markup, "text/plain": computed.to_string(index=False)}
-        _emit(bundle, {"name": name, "csv": to_csv(computed)})
+        _emit(bundle, {"name": name, "csv": csv})
 
     def figure(self, figure: Figure, name: str, caption: str, *, alt: str) -> None:
         """Show a figure. `alt` describes it for those who cannot see it."""
@@ -125,18 +153,21 @@ class Page:
         png, text = list(drawn.values())[start]
         _emit({"text/html": markup, "image/png": png, "text/plain": text}, {"name": name})
 
-    def record(self, claims: Iterable[Claim]) -> None:
-        """Enter claims in the ledger, without showing them here."""
+    def record(self, claims: Claims) -> None:
+        """Enter claims in the ledger, without showing them here.
+
+        If they make sense only on the paper's inputs, give a function that returns them.
+        """
         if self.compared:
+            claims = claims() if callable(claims) else claims
             # Keyed, so that running a cell again replaces its rows.
             self._claims |= {(claim.exhibit, claim.claim): claim for claim in claims}
 
-    def judge(self, claims: Iterable[Claim], name: str, caption: str) -> None:
-        """Enter claims in the ledger, and show them with printed beside computed."""
-        if self.compared:
-            claims = list(claims)
+    def judge(self, claims: Claims, name: str, caption: str, *, folded: bool = False) -> None:
+        """Enter claims as `record` does, and show them with printed beside computed."""
+        if self.compared and (claims := list(claims() if callable(claims) else claims)):
             self.record(claims)
-            self._show_claims(self._rows(claims), name, caption, {})
+            self._show_claims(self._rows(claims), name, caption, folded, {})
 
     def ledger(self) -> None:
         """Show the findings, and every claim entered so far. A chapter ends with this."""
@@ -151,19 +182,20 @@ class Page:
             )
         passed_on = [{"paper": self._paper} | _claims.row_of(claim) for claim in claims]
         caption = f"{len(rows)} rows: {_claims.tally(rows)}."
-        self._show_claims(rows, "All claims", caption, {"ledger": passed_on})
+        self._show_claims(rows, "All claims", caption, True, {"ledger": passed_on})
 
     def _rows(self, claims: list[Claim]) -> pd.DataFrame:
         rows = _claims.frame_of(map(_claims.row_of, claims))
         return rows.assign(address=[self._link(claim.exhibit) for claim in claims])
 
     def _show_claims(
-        self, rows: pd.DataFrame, name: str, caption: str, metadata: dict[str, Any]
+        self, rows: pd.DataFrame, name: str, caption: str, folded: bool, metadata: dict[str, Any]
     ) -> None:
-        markup = _claims.table(rows, self._caption(name, caption), name)
         frame = rows[_claims.FIELDS[1:]]
+        csv = to_csv(frame)
+        markup = _claims.table(rows, self._caption(name, caption), name, csv * folded)
         bundle = {"text/html": markup, "text/plain": frame.to_string(index=False)}
-        _emit(bundle, {"name": name, "csv": to_csv(frame)} | metadata)
+        _emit(bundle, {"name": name, "csv": csv} | metadata)
 
     def _link(self, exhibit: str) -> str:
         return f"#{anchor(exhibit)}" if exhibit in self._exhibits else ""

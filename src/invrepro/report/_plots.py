@@ -35,6 +35,11 @@ def use_style() -> None:
             "axes.titlelocation": "left",
             "axes.titlesize": 10,
             "axes.formatter.useoffset": False,
+            # For a lesson's own plots, which pyplot makes.
+            "figure.constrained_layout.use": True,
+            "figure.dpi": 120,
+            "figure.facecolor": "white",
+            "figure.figsize": (WIDTH, 2.9),
             "font.size": 9,
             "grid.color": "#e8e8e8",
             "legend.frameon": False,

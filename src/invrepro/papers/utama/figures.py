@@ -5,6 +5,7 @@ from typing import cast
 
 import numpy as np
 import pandas as pd
+import seaborn as sns
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, PercentFormatter
 
@@ -15,15 +16,7 @@ from invrepro.models.common_cycle._cost import AvoidableCost
 from invrepro.papers.utama import tables
 from invrepro.papers.utama._experiments import METHOD_NAMES, SOLVED, Race
 from invrepro.papers.utama._printed import units_of
-from invrepro.report._plots import (
-    BLUE,
-    COLOURS,
-    GREY,
-    VERMILION,
-    legend_beside,
-    panels,
-    plain_numbers,
-)
+from invrepro.report._plots import BLUE, GREY, legend_beside, panels, plain_numbers
 
 __all__ = ["comparison", "convergence", "cost_curve", "order_cycle", "sensitivity"]
 
@@ -81,50 +74,58 @@ def cost_curve(case: Instance, marked: Mapping[str, Policy]) -> Figure:
 
 
 def comparison(case: Instance, results: Mapping[str, Result[Policy]]) -> Figure:
-    """Figure 2: each method's ETC, and its excess over the optimum."""
-    units, table = units_of(case), tables.methods(case, results)
-    figure, (whole, excess) = panels(columns=2)
-    for axes, column, colour in [(whole, "ETC", BLUE), (excess, "Above optimum", VERMILION)]:
-        bars = axes.barh(table["Method"], table[column], color=colour, height=0.6)
-        axes.bar_label(bars, fmt="{:,.0f}", padding=3)
-        axes.set_xlim(0, 1.55 * max(table[column].max(), 1e-7 * cast(float, results["exact"].cost)))
-        axes.set_xlabel(units.rate)
-        axes.locator_params(axis="x", nbins=2)
-        plain_numbers(axes.xaxis)
-        axes.invert_yaxis()
-        axes.grid(axis="y", visible=False)
-    whole.set_title("(a) ETC")
-    excess.set_title("(b) ETC above the optimum")
-    excess.tick_params(labelleft=False)
+    """Figure 2: each method's ETC. The bars start at the optimum, or they would look the same."""
+    table, optimum = tables.methods(case, results), cast(float, results["exact"].cost)
+    figure, (axes,) = panels(height=2.6)
+    sns.barplot(table, x="Above optimum", y="Method", color=BLUE, width=0.6, ax=axes)
+    for row, (cost, above) in enumerate(table[["ETC", "Above optimum"]].to_numpy()):
+        axes.annotate(f"{cost:,.0f}", (above, row), (4, 0), textcoords="offset points", va="center")
+    axes.set_xlim(0, 1.25 * max(table["Above optimum"].max(), 1e-7 * optimum))
+    axes.set(xlabel=f"ETC above the optimum ({units_of(case).rate})", ylabel="")
+    plain_numbers(axes.xaxis)
     return figure
 
 
 def convergence(race: Race) -> Figure:
-    """Draw each method's median gap against evaluations, in a band from best to worst seed."""
+    """Draw each method's median excess against evaluations, in a band from best to worst seed."""
     figure, (axes,) = panels(height=3.5)
-    for (method, histories), colour in zip(race.gap_histories.items(), COLOURS, strict=True):
-        best, median, worst = np.quantile(np.maximum(histories, SOLVED), [0, 0.5, 1], axis=0)
-        axes.plot(race.evaluations, median, label=METHOD_NAMES[method])
-        axes.fill_between(race.evaluations, best, worst, color=colour, alpha=0.12, linewidth=0)
-    axes.set(xscale="log", yscale="log", xlabel="Evaluations", ylabel="Gap (% of avoidable cost)")
+    steps = np.unique(np.geomspace(1, race.evaluations.size, 50).round().astype(int)) - 1
+    rows = [
+        (METHOD_NAMES[method], race.evaluations[step], max(history[step], SOLVED))
+        for method, histories in race.gap_histories.items()
+        for history in histories
+        for step in steps
+    ]
+    sns.lineplot(
+        pd.DataFrame(rows, columns=["Method", "Evaluations", "Excess"]),
+        x="Evaluations",
+        y="Excess",
+        hue="Method",
+        style="Method",
+        estimator="median",
+        errorbar=("pi", 100),
+        err_kws={"alpha": 0.12, "linewidth": 0, "linestyle": "-"},
+        ax=axes,
+    )
+    axes.set(xscale="log", yscale="log", ylabel="Excess (% of the avoidable cost)")
     plain_numbers(axes.xaxis)
-    axes.yaxis.set_major_formatter(FuncFormatter(lambda gap, _: f"{100 * gap:,g}%"))
+    axes.yaxis.set_major_formatter(FuncFormatter(lambda excess, _: f"{100 * excess:,g}%"))
     axes.minorticks_off()
-    legend_beside(figure)
+    sns.move_legend(axes, "upper left", bbox_to_anchor=(1, 1), title=None)
     return figure
 
 
 def sensitivity(case: Instance, study: pd.DataFrame, changed: str) -> Figure:
     """Figures 3–5. The paper's panels (a) and (b) hold two series each; here each has its axes."""
     units = units_of(case)
-    figure, (etc, cycle, factor, fuel, quantity, spare) = panels(rows=2, columns=3, height=4.2)
+    figure, (etc, fuel, factor, cycle, quantity, spare) = panels(rows=2, columns=3, height=4.2)
     spare.remove()
     for axes, column, title, unit in [
-        (etc, "etc", "(a) ETC", units.rate),
-        (fuel, "fuel", "(a) Fuel use", f"litres per {units.period}"),
-        (cycle, "cycle", "(b) Cycle T", f"{units.period}s"),
-        (quantity, "order_quantity", "(b) Order Q, all items", units.goods),
-        (factor, "safety_factor", "(c) Safety factor k, mean", "standard deviations"),
+        (etc, "etc", "ETC", units.rate),
+        (fuel, "fuel", "Fuel use", f"litres per {units.period}"),
+        (cycle, "cycle", "Cycle T", f"{units.period}s"),
+        (quantity, "order_quantity", "Order Q, all items", units.goods),
+        (factor, "safety_factor", "Safety factor k, mean", "standard deviations"),
     ]:
         axes.plot(study["change"], study[column], marker="o")
         axes.set(title=title, xlabel=f"Change in {changed}", ylabel=unit)

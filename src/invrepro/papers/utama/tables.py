@@ -94,7 +94,7 @@ def _by_part(table: pd.DataFrame) -> pd.DataFrame:
 
 
 def methods(case: Instance, results: Mapping[str, Result[Policy]]) -> pd.DataFrame:
-    """Return the numbers behind Figure 2."""
+    """Return the numbers behind Figure 2. `Gap` holds the excess, on the avoidable cost."""
     optimum = cast(float, results["exact"].cost)
     rows = [
         {
@@ -110,7 +110,7 @@ def methods(case: Instance, results: Mapping[str, Result[Policy]]) -> pd.DataFra
 
 
 def gaps(case: Instance, race: Race) -> pd.DataFrame:
-    """Summarise a race, with the heuristic for comparison."""
+    """Summarise a race, with the heuristic. The gaps are excesses, on the avoidable cost."""
     optimum, rule = (cast(float, common_cycle.solve(case, m).cost) for m in ("exact", "heuristic"))
     final_gaps = race.final_gaps | {"heuristic": np.array([avoidable_gap(case, rule, optimum)])}
     rows = [
