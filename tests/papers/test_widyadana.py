@@ -64,6 +64,16 @@ def test_a_rerun_without_a_plan_counts_neither_for_pso_nor_against_it():
     assert held.count().tolist() == [3, 3, 3, 2, 2]
 
 
+def test_low_and_high_ratios_of_decay_are_counted_apart():
+    rows = [[5, 1, 2, 9], [5, 1, 3, 9], [5, 1, 2, 9], [5, 3, 2, 9], [5, math.nan, 2, 9]]
+    ratios = pd.Index([1.5, 6, 12, 12, 24], name=_family.RATIO)
+    reruns = pd.DataFrame(rows, ratios, list(widyadana.INPUTS.values()))
+    assert _family.by_ratio(reruns) == (
+        "2 of 2 where goods decay up to 6 times as fast on the road, "
+        "and 1 of 3 where goods decay 12 or more times as fast on the road"
+    )
+
+
 def test_the_yardstick_repeats_the_chapters_gaps(monkeypatch):
     monkeypatch.setattr(_experiments, "against_optimum", lambda *_: ({}, 1.0))
     budget = widyadana.Budget(seed=1, particles=4, iterations=2, trials=2, maps=1, seconds=1)

@@ -30,7 +30,9 @@ _LEVELS: dict[str, list[Any]] = {
     "top speed": [0.2, 1],
     "inertia": ["0.9–0.4", "0.7–0.2"],
 }
-SWARM_FACTORS = ["top speed", "inertia"]  # these apply only where weights are compared
+# These apply only where weights are compared, and were added after a first run.
+SWARM_FACTORS = ["top speed", "inertia"]
+_TENFOLD = 10  # about the ratio at which the effects meet on the stored case
 _DEAL = 20  # the levels are dealt evenly over this many reruns, and then repeat
 # The weights on a particle's own best and on the swarm's. The paper's pair is first.
 WEIGHTS = {f"{own} and {all_}": (own, all_) for own, all_ in product((0.5, 2), (2, 0.5))}
@@ -145,10 +147,23 @@ def tally(reruns: pd.DataFrame) -> pd.DataFrame:
     return pd.concat(columns, axis="columns").reset_index()
 
 
-def crossover(reruns: pd.DataFrame) -> pd.Series:
-    """Estimate the θ1/θ2 at which the two effects meet, if each is proportional to its rate."""
-    share = reruns[INPUTS["store_decay"]] / reruns[INPUTS["transit_decay"]]
-    return share * reruns.index.get_level_values(RATIO).to_numpy()
+def by_ratio(reruns: pd.DataFrame) -> str:
+    """Say how often θ2's effect exceeded θ1's, apart for low and high ratios of the two rates.
+
+    A count over all ratios would mostly say how many of each kind we chose.
+    """
+    held = orderings(reruns)["θ2 above θ1"]
+    ratios = held.index.get_level_values(RATIO)
+    low, high = ratios < _TENFOLD, ratios >= _TENFOLD
+    parts = {
+        f"up to {ratios[low].max():g} times": held[low],
+        f"{ratios[high].min():g} or more times": held[high],
+    }
+    return ", and ".join(
+        f"{own.sum()} of {len(own)} where goods decay {times} as fast on the road"
+        for times, own in parts.items()
+        if len(own)
+    )
 
 
 def nearness(reruns: pd.DataFrame, budget: Budget) -> pd.DataFrame:

@@ -13,7 +13,7 @@ from invrepro.papers._published import published_values
 from invrepro.papers._reruns import experiment
 from invrepro.papers._yardstick import cost_or_nan
 from invrepro.papers.widyadana._equation_claims import equations
-from invrepro.papers.widyadana._family import SWARM_FACTORS, WEIGHTS, crossover, outcomes
+from invrepro.papers.widyadana._family import SWARM_FACTORS, WEIGHTS, by_ratio, outcomes
 from invrepro.papers.widyadana._printed import (
     EXHIBITS,
     decoding,
@@ -141,14 +141,18 @@ def findings() -> list[Claim]:
 
 def rerun(swarm: Result[Policy], best: Result[Policy], exact: pd.DataFrame) -> list[Claim]:
     """Set our stand-in's costs beside the paper's. The model fixes the trends: none is tested."""
+    stated = published_values("widyadana", "text")["best_cost"]
+    baseline = table("Table 4")["0%"].iloc[:-1].astype(float)
+    cheaper = (baseline < float(stated)).sum()
     claims = [
         ledger.stand_in(
             "Table 3",
             "Cost per hour (Section 4.1)",
-            published_values("widyadana", "text")["best_cost"],
+            stated,
             f"{cost_or_nan(swarm):.4f} by PSO; the optimum is {best.cost:.4f}",
             holds=None,
-            note=_OURS,
+            note=f"{_OURS} We read the paper's “best solution” as the best while it chose weights. "
+            f"Of its {len(baseline)} later trials at 0%, {cheaper} cost less.",
             value=best.cost,
         )
     ]
@@ -168,12 +172,6 @@ def rerun(swarm: Result[Policy], best: Result[Policy], exact: pd.DataFrame) -> l
     return claims
 
 
-def _turning(reruns: pd.DataFrame) -> str:
-    ratio = crossover(reruns).median()
-    sentence = f"It turns where the road's rate is about {ratio:.0f} times the store's."
-    return "" if pd.isna(ratio) else sentence
-
-
 def family(reruns: pd.DataFrame) -> list[Claim]:
     """Judge the paper's findings on `other_maps(family=True)`."""
     means, tested = reruns.mean(), outcomes(reruns).sort_index()
@@ -183,19 +181,20 @@ def family(reruns: pd.DataFrame) -> list[Claim]:
     order = ", ".join(
         f"{label.split()[-1]} {reruns[label].median():.2f}" for label in INPUTS.values()
     )
-    notes = {
-        "θ2 above θ1": f"{_turning(reruns)}"
-        " The paper gives neither rate, so the count reflects the ratios that we chose."
-    }
+    ours = "The paper gives no {}, so the count reflects the levels that we chose."
+    notes = dict.fromkeys(_ORDERINGS, ours.format("window, penalties or decay rates"))
+    notes["θ2 above θ1"] = ours.format("decay rates")
+    computed = dict.fromkeys(_ORDERINGS, f"median effects: {order}")
+    computed["θ2 above θ1"] = by_ratio(reruns)
     late = (reruns["Late in the optimum"] > reruns["Early in the optimum"]).sum()
     claims = [
         experiment(
             "Figure 2",
             f"For exact optima: {claim[0].lower()}{claim[1:]}",
             name,
-            f"median effects: {order}",
+            computed[name],
             held[name],
-            note=notes.get(name, ""),
+            note=notes[name],
         )
         for name, claim in _ORDERINGS.items()
     ]
@@ -209,7 +208,7 @@ def family(reruns: pd.DataFrame) -> list[Claim]:
             "in most solutions",
             f"{means['Late in PSO']:.1f} late and {means['Early in PSO']:.1f} early, on average",
             held["Mostly late"].dropna(),
-            note=f"We count the arrivals in PSO's plan.{unplanned} "
+            note=f"{ours.format('window')} We count the arrivals in PSO's plan.{unplanned} "
             f"For the optimum it held in {late} of {len(reruns)}.",
         ),
         experiment(
@@ -218,8 +217,9 @@ def family(reruns: pd.DataFrame) -> list[Claim]:
             "0.5 and 2",
             "mean excess with " + "; ".join(f"{pair}, {means[pair]:.1%}" for pair in WEIGHTS),
             tested["0.5 and 2 best"].dropna(),
-            note="The paper reports this of one case, and does not list the pairs that it tried. "
-            f"Chance alone would favour each of ours in one rerun in {len(WEIGHTS)}.{unplanned}",
+            note="The paper reports this of one case and its own code, so other cases cannot "
+            f"refute it. The {len(WEIGHTS)} pairs are ours. We varied top speed and inertia only "
+            f"after a first run.{unplanned}",
         ),
         ledger.stand_in(
             "Abstract",
@@ -235,10 +235,9 @@ def family(reruns: pd.DataFrame) -> list[Claim]:
 
 def summary(reruns: pd.DataFrame) -> str:
     """Return the chapter's main finding."""
-    loads, held = printed_loads(), outcomes(reruns)["θ2 above θ1"]
+    loads = printed_loads()
     return (
         f"In the printed plan, {(loads['Fits'] == 'no').sum()} of {len(loads)} tours overload the "
         "truck. The paper's conclusion, that decay in store matters more than on the road, agrees "
-        f"with its trials. For exact optima it held on {held.sum()} of {len(held)} stand-ins. "
-        f"{_turning(reruns)}"
-    ).strip()
+        f"with its trials. It gives neither rate. On our stand-ins it held in {by_ratio(reruns)}."
+    )
