@@ -47,7 +47,7 @@ def _keeps_limits(claim: str, case: batch.Instance, about: str, finding: Finding
         holds=appraisal.feasible or best.cost is None,
         finding=finding,
         note=f"The case is one item, with {about}. An order costs 1 and holding a unit 100, so "
-        "buying ahead never pays, however Eq. 10 is completed. The MILP has a plan.",
+        "buying ahead never pays. The MILP has a plan.",
         value=best.cost,
     )
 

@@ -136,7 +136,7 @@ def first_instance(trial: Trial, reruns: Reruns | None = None) -> list[Claim]:
             f"{stated('unspent_by_model')}% against {stated('unspent_by_heuristic')}%",
             f"{_range(100 * lead, '.1f')} points more",
             lead > ROUNDING,
-            note="Our two plans buy the same goods, so only their order costs can differ.",
+            note="Plans that never overbuy buy the same goods, and differ only in order costs.",
         ),
     ]
 
