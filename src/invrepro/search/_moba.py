@@ -14,7 +14,10 @@ _INFEASIBLE = 1e6  # more than any scaled objective, so that a feasible bat alwa
 
 def fly(velocity: Floats, bats: Floats, best: Floats, frequency: Floats) -> Floats:
     """Return the velocity of Eq. 28. As printed, it points away from the best position."""
-    return velocity + (bats - best) * frequency
+    change = bats - best
+    change *= frequency  # in place, since 20,000 bats make each new array costly
+    change += velocity
+    return change
 
 
 def pulse_rate(final: float, growth: float, step: int) -> float:

@@ -53,8 +53,11 @@ class Form:
 
     def objectives(self, lots: Floats, stocked: Floats) -> tuple[Floats, Floats]:
         """Return Z1 and Z2 for each row of lots."""
-        cost = (self.falling / lots + self.rising(stocked) * lots).sum(axis=-1) + self.level
-        return cost, np.maximum((stocked * lots) @ self.space - self.space_saved, 0)
+        # Products with a vector are much faster for a swarm than sums along its short rows.
+        in_stock = stocked * lots
+        cost = (1 / lots) @ self.falling + (stocked * in_stock) @ self.holding / 2 + self.level
+        cost += ((1 - stocked) * (lots - in_stock)) @ self.waiting / 2
+        return cost, np.maximum(in_stock @ self.space - self.space_saved, 0)
 
     def best_stocked(self, cost_weight: float, space_weight: float) -> Floats:
         """Return x = (L − λ·A)/(H + L), at least 0, where λ is the price of space."""
