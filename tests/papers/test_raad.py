@@ -149,3 +149,25 @@ def test_a_trend_reports_the_curve_that_is_drawn(drawn, verdict):
     trips, point = raad.claims.trends("Figure 4", study([7, 8, 9]), study(drawn))
     assert trips.computed.endswith(f"{drawn[0]} to {drawn[-1]}")
     assert (trips.verdict, point.verdict) == (verdict, "undecided")
+
+
+def test_no_panel_plots_a_fixed_fleet_and_rings_mark_a_cheaper_one_that_never_rests():
+    case = fleet.load(max_vehicles=20)
+    studies = raad.sensitivity(case, points=3)
+    for exhibit, points in studies.items():
+        for axes in raad.figures.sensitivity(case, exhibit, studies).axes:
+            assert all(np.ptp(line.get_ydata()) > 0 for line in axes.lines)
+            assert sum(len(c.get_offsets()) for c in axes.collections) == points["endless"].sum()
+
+
+def test_at_the_printed_rate_table_1s_costs_are_high_and_its_free_cycles_short():
+    misses = raad.figures.errors("Table 1").axes[0].collections[0].get_array().reshape(8, 8)
+    assert not misses[:, :2].any()
+    assert (misses[:, 2] < 0).all()
+    assert (misses[:, 3:] > 0).all()
+
+
+def test_the_examples_inputs_are_listed_as_printed():
+    settings = raad.tables.examples()[1].set_index("Input")
+    assert settings.loc["Trip time, t"].tolist() == ["0.5"] * 4 + ["1"]
+    assert settings.loc["Hire cost, f"].tolist() == ["0", "0", "30", "30", "Table 4"]

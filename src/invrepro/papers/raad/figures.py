@@ -2,9 +2,11 @@
 
 import math
 from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 import pandas as pd
+import seaborn as sns
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
@@ -12,18 +14,32 @@ from invrepro._result import Result
 from invrepro.models import fleet
 from invrepro.models.fleet import Instance, Policy
 from invrepro.papers.raad._experiments import QUANTITIES, STUDIES
-from invrepro.papers.raad._printed import units_of
+from invrepro.papers.raad._printed import example, units_of
+from invrepro.papers.raad.tables import TRACES, trace
 from invrepro.report._plots import (
+    BLUE,
     GREY,
-    MARKERS,
+    VERMILION,
     cost_bars,
     legend_below,
-    legend_beside,
     panels,
     plain_numbers,
 )
 
-__all__ = ["cost_by_fleet", "one_fleet", "sensitivity", "stock"]
+__all__ = ["cost_by_fleet", "errors", "one_fleet", "sensitivity", "stock"]
+
+_PANELS = {
+    "Figure 3": ("vehicles", "trips_per_vehicle", "cycle", "cost"),
+    "Figure 4": ("trips", "order_quantity", "cycle", "cost"),
+    "Figure 5": ("vehicles", "trips", "cycle", "cost"),
+    "Figure 6": ("vehicles", "order_quantity", "cycle", "cost"),
+    "Figure 7": ("vehicles", "trips", "cycle", "cost"),
+    "Figure 8": ("trips", "order_quantity", "cycle", "cost"),
+}
+_FLEET_STYLES: dict[str, dict[str, Any]] = {
+    "free": {"color": BLUE, "marker": "o", "linestyle": "-"},
+    "fixed": {"color": VERMILION, "marker": "s", "linestyle": "--"},
+}
 
 
 def stock(case: Instance, cycle: float) -> Figure:
@@ -62,6 +78,29 @@ def one_fleet(case: Instance, result: Result[Policy]) -> Figure:
     return figure
 
 
+def errors(exhibit: str) -> Figure:
+    """Draw each cell of Table 1 or 2 as computed from the printed inputs, less the printed cell."""
+    computed, printed = trace(exhibit, example(TRACES[exhibit], amended=False))
+    misses = computed[printed.columns] - printed.mask(printed == "-").astype(float)
+    misses = misses.set_axis(pd.Index(computed["n"], name="Trips n")).round(3) + 0  # no −0
+    figure, (axes,) = panels(height=3.2)
+    most = np.nanmax(misses.abs())
+    sns.heatmap(
+        misses,
+        vmin=-most,
+        vmax=most,
+        cmap="vlag",
+        annot=misses.map(lambda miss: f"{miss:+.3f}".replace("-", "−") if miss else "0"),
+        fmt="",
+        linewidths=0.5,
+        cbar_kws={"label": "Computed − printed"},
+        ax=axes,
+    )
+    axes.grid(visible=False)
+    axes.tick_params(length=0, labelrotation=0, labeltop=True, labelbottom=False)
+    return figure
+
+
 def cost_by_fleet(case: Instance, costs: pd.DataFrame) -> Figure:
     """Figure 2: the cost for each fleet size, over the whole range and near the best."""
     figure, (whole, near) = panels(columns=2)
@@ -88,22 +127,28 @@ def sensitivity(case: Instance, exhibit: str, studies: Mapping[str, pd.DataFrame
         "interest_rate": f"per {units.period}",
         "trip_time": f"{units.period}s",
     }.get(study.name, units.money)
-    shown = {
+    unit_of = {
         "vehicles": "vehicles",
-        "trips": "trips",
         "cycle": f"{units.period}s",
+        "order_quantity": units.goods,
         "cost": units.rate,
     }
-    if study.name == "stage_cost":
-        shown = {"trips_per_vehicle" if q == "trips" else q: unit for q, unit in shown.items()}
-    figure, grid = panels(rows=2, columns=2, height=3.9)
-    for axes, (quantity, unit) in zip(grid, shown.items(), strict=True):
-        for (kind, rows), marker in zip(studies[exhibit].groupby("fleet"), MARKERS, strict=False):
-            axes.plot(rows["value"], rows[quantity], marker=marker, label=f"Fleet {kind}")
-        axes.set(title=QUANTITIES[quantity], ylabel=unit)
+    points = studies[exhibit]
+    figure, grid = panels(rows=2, columns=2, height=4.1)
+    for axes, quantity in zip(grid, _PANELS[exhibit], strict=True):
+        for kind, rows in points.groupby("fleet"):
+            if (kind, quantity) != ("fixed", "vehicles"):  # which is a constant
+                name = f"Fleet of {rows['vehicles'].max()}" if kind == "fixed" else "Free fleet"
+                style = {"label": name, "legend": False, **_FLEET_STYLES[str(kind)]}
+                sns.lineplot(rows, x="value", y=quantity, errorbar=None, ax=axes, **style)
+        if len(ringed := points[points["endless"]]):
+            ring = {"s": 55, "facecolor": "none", "edgecolor": "black", "linewidth": 0.7}
+            label = "A fleet that never rests would cost less"
+            axes.scatter(ringed["value"], ringed[quantity], label=label, zorder=3, **ring)
+        axes.set(title=QUANTITIES[quantity], xlabel="", ylabel=unit_of.get(quantity, "trips"))
         axes.yaxis.set_major_locator(MaxNLocator(4, integer=True, min_n_ticks=1))
         plain_numbers(axes.yaxis)
     figure.supxlabel(f"{study.label.capitalize()} ({input_unit})", fontsize="medium")
-    if len(studies[exhibit]):
-        legend_beside(figure)
+    if len(points):
+        figure.legend(*grid[-1].get_legend_handles_labels(), loc="outside upper center", ncols=3)
     return figure

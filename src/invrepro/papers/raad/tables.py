@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from invrepro import ledger
+from invrepro._words import heading
 from invrepro.models import fleet
 from invrepro.models.fleet import Instance, Policy
 from invrepro.papers._published import published_table
@@ -14,10 +15,32 @@ from invrepro.papers.raad import _values
 from invrepro.papers.raad._experiments import knapsack, vehicle_table
 from invrepro.papers.raad._printed import example, stated
 
-__all__ = ["costings", "inputs", "knapsacks", "rate_scan", "steps", "table_3", "table_4", "trace"]
+__all__ = [
+    "costings",
+    "examples",
+    "inputs",
+    "knapsacks",
+    "rate_scan",
+    "steps",
+    "table_3",
+    "table_4",
+    "table_4_bounds",
+    "trace",
+]
 
 TRACES = {"Table 1": "Example 2", "Table 2": "Example 3"}
 _STEPS = ["n", "T1", "T2", "Tn*", "TCU(Tn*)", "TCU(T1)", "TCU(T2)", "f(n)", "TCUmin"]
+_SYMBOLS = {
+    "joint_order_cost": "kf",
+    "stage_cost": "kv",
+    "interest_rate": "r",
+    "vehicle_capacity": "p",
+    "trip_cost": "c",
+    "hire_cost": "f",
+    "vehicle_setup_cost": "v",
+    "trip_time": "t",
+    "vehicles": "m",
+}
 _VEHICLE_COLUMNS = {
     "vehicle_capacity": "Capacity p",
     "vehicle_setup_cost": "Set-up v",
@@ -33,6 +56,17 @@ def inputs(case: Instance) -> tuple[pd.DataFrame, pd.DataFrame]:
     items = case.to_frame().set_axis(["Item", "Demand β", "Price s", "Order cost k"], axis=1)
     settings = pd.DataFrame(case.settings.model_dump().items(), columns=["Setting", "Value"])
     return items, settings
+
+
+def examples() -> tuple[pd.DataFrame, pd.DataFrame]:
+    """Return the items and the settings of the paper's examples, as printed."""
+    headings = ["Item", "Demand β", "Price s", "Order cost k", "β in Example 4"]
+    items = published_table("raad", "items").set_axis(headings, axis=1)
+    settings = published_table("raad", "examples").set_index("case").T
+    by_type = settings.index.isin(_VEHICLE_COLUMNS) & (settings.index != "vehicles")
+    settings.loc[by_type, "Example 4"] = "Table 4"
+    settings = settings.replace("", "–").rename(index=lambda n: f"{heading(n)}, {_SYMBOLS[n]}")
+    return items, settings.rename_axis(index="Input", columns=None).reset_index()
 
 
 def steps(run: fleet.Trace) -> pd.DataFrame:
@@ -92,6 +126,20 @@ def table_4(computed: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame]:
     ours = computed[list(_VEHICLE_COLUMNS)].rename(columns=_VEHICLE_COLUMNS)
     ours = ours.astype(dict.fromkeys(ours.columns[:-1], int))
     return ours, printed.iloc[:, 2:]
+
+
+def table_4_bounds() -> pd.DataFrame:
+    """Return the algorithm's costs in Table 4 beside the exact solver's."""
+    exact = vehicle_table(method="exact").assign(paper=vehicle_table()["cost"])
+    columns = {
+        "vehicle_capacity": "Capacity p",
+        "paper": "Algorithm",
+        "vehicles": "Exact: fleet",
+        "cost": "Cost",
+        "bound": "Bound",
+        "status": "Status",
+    }
+    return exact[list(columns)].rename(columns=columns)
 
 
 def knapsacks() -> pd.DataFrame:
