@@ -204,7 +204,7 @@ def knapsack(solutions: pd.DataFrame) -> list[Claim]:
         own = _values.of(f"{name}, p = {capacity}")
         values[f"Vehicles of capacity {capacity}"] = int(count * own["Vehicles m"])
     table = published_table("raad", "Table 4").astype(float)
-    loads = table["vehicle_capacity"] * solved["X"]
+    loads = table["vehicle_capacity"] * list(solved["X"])
     shared = float(np.average(table["cost"], weights=loads))
     mix, single = solved["Knapsack cost"], solved["Best single type"]
     return [

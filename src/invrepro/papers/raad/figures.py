@@ -142,7 +142,12 @@ def sensitivity(case: Instance, exhibit: str, studies: Mapping[str, pd.DataFrame
                 style = {"label": name, "legend": False, **_FLEET_STYLES[str(kind)]}
                 sns.lineplot(rows, x="value", y=quantity, errorbar=None, ax=axes, **style)
         if len(ringed := points[points["endless"]]):
-            ring = {"s": 55, "facecolor": "none", "edgecolor": "black", "linewidth": 0.7}
+            ring: dict[str, Any] = {
+                "s": 55,
+                "facecolor": "none",
+                "edgecolor": "black",
+                "linewidth": 0.7,
+            }
             label = "A fleet that never rests would cost less"
             axes.scatter(ringed["value"], ringed[quantity], label=label, zorder=3, **ring)
         axes.set(title=QUANTITIES[quantity], xlabel="", ylabel=unit_of.get(quantity, "trips"))
