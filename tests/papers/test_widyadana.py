@@ -72,6 +72,10 @@ def test_low_and_high_ratios_of_decay_are_counted_apart():
         "2 of 2 where goods decay up to 6 times as fast on the road, "
         "and 1 of 3 where goods decay 12 or more times as fast on the road"
     )
+    assert widyadana.claims.summary(reruns).endswith(
+        "held in 2 of 2 with decay up to 6 times as fast on the road, "
+        "and in 1 of 3 at 12 or more times."
+    )
 
 
 def test_the_yardstick_repeats_the_chapters_gaps(monkeypatch):
@@ -106,3 +110,16 @@ def test_a_family_in_which_pso_never_has_a_plan_is_judged_on_its_optima():
     assert [row.tried for row in widyadana.claims.family(reruns)] == [1, 1, 1]
     assert len(widyadana.tally(reruns).columns) == 5
     assert "nan" not in widyadana.claims.summary(reruns)
+
+
+def test_a_study_in_which_pso_never_has_a_plan_is_still_drawn():
+    trials = widyadana.printed_trials()
+    figure = widyadana.figures.sensitivity({"PSO": trials.assign(cost=math.nan), "Best": trials})
+    assert [text.get_text() for text in figure.legends[0].texts] == [*widyadana.INPUTS.values()]
+
+
+def test_a_readers_plan_in_whole_numbers_is_drawn():
+    case = widyadana.draw_case(2, 1)
+    own = routing.solve(case, lambda *_: routing.Policy([routing.Schedule(1, [[2, 1]])]))
+    (route,) = widyadana.figures.route_maps(case, {"Mine": own}).axes[0].lines
+    assert route.get_xdata().tolist() == [case.sites[site].x for site in (0, 2, 1, 0)]

@@ -113,3 +113,17 @@ def test_balanced_cuts():
 def test_bad_distances_are_reported_together():
     with pytest.raises(InputError, match=r"(?s)row 2, column A: the cell is blank.*at least 0"):
         build([1], [[0, None], [-1, 0]])
+
+
+@pytest.mark.parametrize("number", [int, np.int64, float])
+def test_whole_numbers_are_the_names_that_they_spell(number):
+    sites = pd.DataFrame({"site": ["depot", 20, 1], "demand": [0, 1, 0.5], "x": [0, 9, 70], "y": 0})
+    case = routing.load({"sites": sites}, **SETTINGS)
+    spelt, numbered = (Policy([Schedule(2, [[name(1), name(20)]])]) for name in (str, number))
+    assert routing.check(case, numbered) == routing.check(case, spelt)
+    own = routing.solve(case, lambda *_: numbered)
+    assert [stop["site"] for stop in own.plan] == ["1", "20"]
+    twice = Policy([Schedule(2, [[number(1), "20"], ["1"]])])
+    assert routing.check(case, twice).violations == ("1 is visited 2 times.",)
+    with pytest.raises(InputError, match="no retailer called '2'"):
+        routing.check(case, Policy([Schedule(2, [[number(2)]])]))

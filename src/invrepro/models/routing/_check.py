@@ -3,6 +3,7 @@
 import math
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from numbers import Real
 
 from scipy.special import exprel, hyp1f1
 
@@ -14,13 +15,18 @@ _ROUNDING = 1e-11  # tighter than elsewhere: a fractional overload is still an o
 _PARTS = ("travel", "handling", "holding", "transit_decay", "store_decay", "early", "late")
 
 
-def stops(instance: Instance, tour: Sequence[str], days: int) -> Iterator[Row]:
+def spelt(name: object) -> str:
+    """Return a retailer's name as text. A whole number, such as 7 or 7.0, is the name it spells."""
+    return str(name).removesuffix(".0") if isinstance(name, Real) else str(name)
+
+
+def stops(instance: Instance, tour: Sequence[str | int], days: int) -> Iterator[Row]:
     """Yield each stop's site, arrival, the quantity delivered (Eq. 3) and loaded for it (Eq. 7)."""
     settings, names, cycle = instance.settings, instance.names, DAY * days
     here, km = 0, 0.0
-    for name in tour:
+    for name in map(spelt, tour):
         if name not in names[1:]:
-            raise InputError(unknown_name("retailer", str(name), names[1:]))
+            raise InputError(unknown_name("retailer", name, names[1:]))
         there = names.index(name)
         km += instance.distances[here][there]
         here, arrival = there, km / settings.speed
@@ -35,6 +41,7 @@ def check(instance: Instance, policy: Policy) -> Appraisal:
     """Price a policy per hour (Eq. 15), and list the limits that it breaks."""
     settings, names, violations = instance.settings, instance.names, []
     parts = dict.fromkeys(_PARTS, 0.0)
+    visited: Counter[str] = Counter()
     for number, schedule in enumerate(policy.schedules, 1):
         days = schedule.cycle_days
         if not days >= 1 or days % 1:
@@ -45,7 +52,8 @@ def check(instance: Instance, policy: Policy) -> Appraisal:
             violations.append(f"Vehicle {number} cannot have a cycle of {days} days.")
         for day, tour in enumerate(schedule.tours, 1):
             visits = list(stops(instance, tour, days))
-            path = [0, *map(names.index, tour), 0]
+            visited.update(visit["site"] for visit in visits)
+            path = [0, *(names.index(visit["site"]) for visit in visits), 0]
             km = sum(instance.distances[path[i]][path[i + 1]] for i in range(len(tour) + 1))
             parts["travel"] += settings.cost_per_km * km / (DAY * days)
             for visit in visits:
@@ -59,7 +67,6 @@ def check(instance: Instance, policy: Policy) -> Appraisal:
 
     if len(policy.schedules) > settings.vehicles:
         violations.append(f"There are only {settings.vehicles} vehicles.")
-    visited = Counter(name for each in policy.schedules for tour in each.tours for name in tour)
     violations += [f"{n} is visited {visited[n]} times." for n in names[1:] if visited[n] != 1]
     return Appraisal(parts, tuple(violations))
 

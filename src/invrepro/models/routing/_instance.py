@@ -79,10 +79,13 @@ class Instance:
 
 @dataclass(frozen=True)
 class Schedule:
-    """One vehicle's cycle, and its tours from day 1 on, each a list of retailers' names."""
+    """One vehicle's cycle, and its tours from day 1 on, each a list of retailers' names.
+
+    A whole number stands for the name that it spells: 7 is the retailer called "7".
+    """
 
     cycle_days: int
-    tours: Sequence[Sequence[str]]
+    tours: Sequence[Sequence[str | int]]
 
 
 @dataclass(frozen=True)

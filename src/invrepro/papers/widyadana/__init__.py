@@ -9,7 +9,7 @@ from invrepro.papers.widyadana._experiments import (
     sensitivity,
     yardstick,
 )
-from invrepro.papers.widyadana._family import nearness, other_maps, tally
+from invrepro.papers.widyadana._family import nearness, other_maps, outcomes, tally
 from invrepro.papers.widyadana._generate import draw_case
 from invrepro.papers.widyadana._printed import (
     as_printed,
@@ -37,6 +37,7 @@ __all__ = [
     "method_gaps",
     "nearness",
     "other_maps",
+    "outcomes",
     "printed_loads",
     "printed_trials",
     "sensitivity",

@@ -147,8 +147,8 @@ def tally(reruns: pd.DataFrame) -> pd.DataFrame:
     return pd.concat(columns, axis="columns").reset_index()
 
 
-def by_ratio(reruns: pd.DataFrame) -> str:
-    """Say how often θ2's effect exceeded θ1's, apart for low and high ratios of the two rates.
+def counts_by_ratio(reruns: pd.DataFrame) -> dict[str, str]:
+    """Count how often θ2's effect exceeded θ1's, apart for low and high ratios of the two rates.
 
     A count over all ratios would mostly say how many of each kind we chose.
     """
@@ -159,10 +159,14 @@ def by_ratio(reruns: pd.DataFrame) -> str:
         f"up to {ratios[low].max():g} times": held[low],
         f"{ratios[high].min():g} or more times": held[high],
     }
+    return {times: f"{own.sum()} of {len(own)}" for times, own in parts.items() if len(own)}
+
+
+def by_ratio(reruns: pd.DataFrame) -> str:
+    """Put `counts_by_ratio` into words."""
     return ", and ".join(
-        f"{own.sum()} of {len(own)} where goods decay {times} as fast on the road"
-        for times, own in parts.items()
-        if len(own)
+        f"{count} where goods decay {times} as fast on the road"
+        for times, count in counts_by_ratio(reruns).items()
     )
 
 

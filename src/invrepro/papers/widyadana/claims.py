@@ -13,7 +13,13 @@ from invrepro.papers._published import published_values
 from invrepro.papers._reruns import experiment
 from invrepro.papers._yardstick import cost_or_nan
 from invrepro.papers.widyadana._equation_claims import equations
-from invrepro.papers.widyadana._family import SWARM_FACTORS, WEIGHTS, by_ratio, outcomes
+from invrepro.papers.widyadana._family import (
+    SWARM_FACTORS,
+    WEIGHTS,
+    by_ratio,
+    counts_by_ratio,
+    outcomes,
+)
 from invrepro.papers.widyadana._printed import (
     EXHIBITS,
     decoding,
@@ -236,8 +242,11 @@ def family(reruns: pd.DataFrame) -> list[Claim]:
 def summary(reruns: pd.DataFrame) -> str:
     """Return the chapter's main finding."""
     loads = printed_loads()
+    (times, count), *faster = counts_by_ratio(reruns).items()
+    rest = "".join(f", and in {count} at {times}" for times, count in faster)
     return (
         f"In the printed plan, {(loads['Fits'] == 'no').sum()} of {len(loads)} tours overload the "
-        "truck. The paper's conclusion, that decay in store matters more than on the road, agrees "
-        f"with its trials. It gives neither rate. On our stand-ins it held in {by_ratio(reruns)}."
+        "truck. The paper's trials agree that decay in store matters more than on the road, but it "
+        f"gives neither rate. On our stand-ins that held in {count} with decay {times} as fast on "
+        f"the road{rest}."
     )

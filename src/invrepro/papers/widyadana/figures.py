@@ -5,6 +5,7 @@ from itertools import cycle
 
 import numpy as np
 import pandas as pd
+import seaborn as sns
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import PercentFormatter
@@ -13,6 +14,7 @@ from scipy.special import exprel
 from invrepro._arrays import Floats
 from invrepro._result import Result, Row
 from invrepro.models.routing import Instance, Policy
+from invrepro.models.routing._check import spelt
 from invrepro.models.routing._instance import DAY
 from invrepro.papers.widyadana._family import RATIO
 from invrepro.papers.widyadana._statistics import CHANGES, INPUTS
@@ -23,7 +25,6 @@ from invrepro.report._plots import (
     GREY,
     MARKERS,
     cost_bars,
-    legend_below,
     panels,
 )
 
@@ -56,11 +57,16 @@ def _draw_map(axes: Axes, case: Instance, result: Result[Policy]) -> None:
     schedules = result.policy.schedules if result.policy else ()
     for number, (own, colour, dash) in enumerate(zip(schedules, cycle(COLOURS), cycle(DASHES)), 1):
         for day, tour in enumerate(own.tours):
-            path = np.array([places[name] for name in (case.names[0], *tour, case.names[0])])
+            names = (case.names[0], *map(spelt, tour), case.names[0])
+            path = np.array([places[name] for name in names])
             label = f"Vehicle {number}: {own.cycle_days} days" if not day and number < 5 else None
             axes.plot(*path.T, color=colour, linestyle=dash, marker="o", label=label)
     for name, place in places.items() if len(places) <= _MOST_LABELS else ():
-        axes.annotate(name, place, xytext=(4, 4), textcoords="offset points")
+        # On a white badge over its site, where no route can cross it.
+        shape = "circle,pad=0.15" if len(name) <= 2 else "round,pad=0.2"
+        badge = {"boxstyle": shape, "facecolor": "white", "edgecolor": GREY, "linewidth": 0.6}
+        axes.annotate(name, place, ha="center", va="center", fontsize=7.5, bbox=badge)
+    axes.margins(0.08)
     axes.set(xlabel="x (km)", ylabel="y (km)", aspect="equal")
     if not schedules:
         axes.text(0.5, 0.5, "No feasible plan was found", ha="center", transform=axes.transAxes)
@@ -114,15 +120,28 @@ def _in_store(case: Instance, stop: Row, hours: Floats) -> Floats:
 def sensitivity(studies: Mapping[str, pd.DataFrame]) -> Figure:
     """Figure 2: mean cost against the change in each input, with bars of one standard error."""
     figure, grid = panels(columns=len(studies), height=3.3)
+    labels = list(INPUTS.values())
     for axes, (title, trials) in zip(grid, studies.items(), strict=True):
-        for (name, label), marker, dash in zip(INPUTS.items(), MARKERS, DASHES, strict=False):
-            costs = trials[trials["input"] == name].groupby("change")["cost"]
-            errors = costs.sem().fillna(0)
-            axes.errorbar(CHANGES, costs.mean(), errors, marker=marker, linestyle=dash, label=label)
+        sns.lineplot(
+            trials.assign(input=trials["input"].map(INPUTS)),
+            x="change",
+            y="cost",
+            hue="input",
+            style="input",
+            hue_order=labels,
+            style_order=labels,
+            markers=list(MARKERS[: len(labels)]),
+            markersize=5,
+            errorbar="se",
+            err_style="bars",
+            legend=axes is grid[-1],
+            ax=axes,
+        )
         axes.set(title=title, xlabel="Change in the input", ylabel="Cost (money per hour)")
         axes.set_xticks(CHANGES)
         axes.xaxis.set_major_formatter(PercentFormatter(1, decimals=0))
-    legend_below(figure)
+    figure.legend(*grid[-1].get_legend_handles_labels(), loc="outside lower center", ncols=4)
+    grid[-1].legend().remove()
     return figure
 
 
@@ -131,8 +150,9 @@ def decay_ratio(reruns: pd.DataFrame) -> Figure:
     figure, (axes,) = panels(height=3.2)
     ratios = reruns.index.get_level_values(RATIO)
     effects = reruns[INPUTS["transit_decay"]] / reruns[INPUTS["store_decay"]]
-    axes.loglog(ratios, effects, color=BLUE, linestyle="none", marker="o", alpha=0.7)
+    sns.scatterplot(x=ratios.to_numpy(), y=effects.to_numpy(), color=BLUE, s=30, alpha=0.7, ax=axes)
     axes.axhline(1, color=GREY, linestyle="--")
+    axes.set(xscale="log", yscale="log")
     axes.set(xlabel="Ratio of the rates, θ1/θ2", ylabel="θ1's effect over θ2's")
     axes.set_xticks(ratios.unique())
     axes.xaxis.set_major_formatter("{x:g}")
