@@ -1,6 +1,7 @@
 """The chapter's experiments."""
 
 import math
+from collections.abc import Collection
 from dataclasses import dataclass, replace
 from itertools import product
 from typing import Annotated, Any
@@ -24,6 +25,7 @@ _NODES = 1  # the root: its cuts and heuristics already take seconds on 30 items
 _NODES_TO_PROVE = 10_000
 _MOST_WITH_WHOLE_STOCK = 100  # items; we have not tried its presolve against a time limit on more
 _FACTORS = (0.4, 0.5, 0.6, 0.8, 1, 1.5, 2)
+_NOT_RUN: Result[Policy] = Result(status="unknown", message="This method was not run.")
 
 
 class Budget(Effort):
@@ -40,7 +42,8 @@ class Budget(Effort):
     season_items: Annotated[int, Field(ge=1, le=MOST_ITEMS)]
 
     def _lower(self, size: int) -> dict[str, Any]:
-        return {"time_limit": 5, "seconds": 0.5, "replicates": 1, "tight": (0.75,)}
+        fewer = {"replicates": 1, "tight": (0.75,), "season_items": 60}
+        return {"time_limit": 5, "seconds": 0.25} | fewer
 
     @property
     def sizes(self) -> tuple[int, ...]:
@@ -89,11 +92,22 @@ def compare(case: Instance, budget: Budget, best: Result[Policy]) -> Trial:
     return _trial(case, best, math.nan, seed=budget.seed, time_limit=budget.seconds)
 
 
-def _trial(case: Instance, best: Result[Policy], best_seconds: float, **options: Any) -> Trial:
+def _trial(
+    case: Instance,
+    best: Result[Policy],
+    best_seconds: float,
+    without: Collection[str] = (),
+    **options: Any,
+) -> Trial:
+    def run(method: str, **own: bool) -> tuple[Result[Policy], float]:
+        if method in without:
+            return _NOT_RUN, math.nan
+        return timed(batch.solve, case, method, **own, **options)
+
     seconds = {"Our method": best_seconds}
     whole = has_whole_units(case) and len(case.items) <= _MOST_WITH_WHOLE_STOCK
-    milp, seconds["Printed MILP"] = timed(batch.solve, case, "milp", whole_stock=whole, **options)
-    repaired, seconds["Repaired"] = timed(batch.solve, case, "repaired", **options)
+    milp, seconds["Printed MILP"] = run("milp", whole_stock=whole)
+    repaired, seconds["Repaired"] = run("repaired")
     greedy, seconds["Heuristic"] = timed(batch.heuristic_policy, case)
     return Trial(case, best, milp, repaired, greedy, batch.check(case, greedy), seconds)
 
@@ -103,7 +117,9 @@ def _small_trial(use: float, items: int, replicate: int, seed: int) -> Trial:
     options: dict[str, Any] = {"seed": seed, "first_plan": witness_policy(case)}
     nodes = _NODES_TO_PROVE if use == LOOSE else _NODES
     best, seconds = timed(batch.solve, case, "reformulation", node_limit=nodes, **options)
-    trial = _trial(case, best, seconds, node_limit=_NODES, **options)
+    # At a tight budget the repair is a hard search itself, and would measure us, not the heuristic.
+    without = [] if use == LOOSE else ["repaired"]
+    trial = _trial(case, best, seconds, without, node_limit=_NODES, **options)
     return replace(trial, start_cost=batch.check(case, options["first_plan"]).cost)
 
 
@@ -113,9 +129,10 @@ def small_trials(budget: Budget) -> dict[float, dict[str, Trial]]:
     Every search starts from the witness plan, and is limited by nodes and not by the clock.
     """
     replicates = range(1, budget.replicates + 1)
+    tight_sizes = (10,) if budget.quick else budget.sizes
     runs = [
         *product([LOOSE], budget.sizes, replicates),
-        *product(budget.tight, budget.sizes, replicates[: -(-len(replicates) // 2)]),
+        *product(budget.tight, tight_sizes, replicates[: -(-len(replicates) // 2)]),
     ]
     trials: dict[float, dict[str, Trial]] = {}
     # The last take longest, so they start first.
@@ -128,7 +145,8 @@ def small_trials(budget: Budget) -> dict[float, dict[str, Trial]]:
 def _season_trial(use: float, budget: Budget) -> Trial:
     case, limit = draw_case(budget.season_items, 1, use), min(3 * budget.seconds, budget.time_limit)
     best, seconds = timed(batch.solve, case, "columns", seed=budget.seed, time_limit=limit)
-    return _trial(case, best, seconds, seed=budget.seed, time_limit=budget.seconds)
+    # Like the paper, we do not give the case study to the MILP.
+    return _trial(case, best, seconds, ["milp"], seed=budget.seed, time_limit=budget.seconds)
 
 
 def season_trials(budget: Budget) -> dict[float, Trial]:
@@ -142,9 +160,9 @@ def season_trials(budget: Budget) -> dict[float, Trial]:
 def whole_stock(budget: Budget, *, continuous_too: bool = False) -> dict[str, Result[Policy]]:
     """Give the printed MILP `budget.seconds` and no start, on the first instance of each size.
 
-    With `continuous_too` it runs on both kinds of stock, and the largest size is left out.
+    With `continuous_too` it runs on both kinds of stock, and on instance 10-1 alone.
     """
-    sizes = budget.sizes[:2] if continuous_too else budget.sizes
+    sizes = (10,) if continuous_too else budget.sizes
     kinds = {", continuous": False, ", whole": True} if continuous_too else {"": True}
     runs = {f"{size}-1{kind}": (size, kinds[kind], budget) for size in sizes for kind in kinds}
     return dict(zip(runs, in_parallel(_unaided, runs.values(), "Whole stock"), strict=True))

@@ -15,7 +15,6 @@ from invrepro.papers.macedo._printed import stated
 from invrepro.papers.macedo._reruns import Reruns, only
 
 _SMALL = 10  # items; the paper's smallest instances
-_SCARCE = 0.5  # of the mean week's purchases
 _FIRST_NODE = "HiGHS stops after its first node, where LINGO had two hours."
 
 
@@ -33,7 +32,7 @@ def _gap_rises(gaps: pd.Series) -> pd.Series:
 def small_instances(trials: Mapping[str, Trial], reruns: Reruns | None = None) -> list[Claim]:
     """Judge Table 2 and Figure 1: on `reruns`, or else on the loose `trials` alone."""
     reruns, runs = reruns or only(trials), list(trials.values())
-    gain, gaps = reruns.contested["% IMP"], reruns.compared["% Gap"]
+    gain, gaps = reruns.compared["% IMP"], reruns.compared["% Gap"]
     is_small = gain.index.get_level_values("items") <= _SMALL
     proven = sum(trial.best.status == "optimal" for trial in runs)
     excess = pd.Series([cost_or_nan(trial.repaired) / trial.lowest - 1 for trial in runs])
@@ -54,7 +53,7 @@ def small_instances(trials: Mapping[str, Trial], reruns: Reruns | None = None) -
             f"% IMP {_range(gain, '.1f')}",
             (gain < 0).where(is_small, gain > 0),
             note=f"Small is up to {_SMALL} items. A plan that breaks a limit can count as a win. "
-            + _FIRST_NODE,
+            f"Only the MILP is given a start plan. {_FIRST_NODE}",
         ),
         experiment(
             "Table 2",
@@ -63,7 +62,7 @@ def small_instances(trials: Mapping[str, Trial], reruns: Reruns | None = None) -
             f"{reruns.small['keeps Eq. 7'].mean():.0%} keep Eq. 7, and "
             f"{(reruns.small['overspent'] == 0).mean():.0%} the budgets",
             reruns.small["feasible"],
-            note="The paper does not give its lead times.",
+            note="The paper gives neither its lead times nor its budgets.",
             value=reruns.small["cost"].mean(),
         ),
         ledger.stand_in(
@@ -89,11 +88,11 @@ def small_instances(trials: Mapping[str, Trial], reruns: Reruns | None = None) -
             1,
             experiment(
                 "Table 2",
-                "The MILP's gap grows from each size to the next (Section 4.2.1)",
+                "The MILP's gap tends to grow with the number of items (Section 4.2.1)",
                 "tends to grow",
                 ", ".join(f"{gap:.1f}% at {size}" for size, gap in means.items()),
                 rises,
-                note=_FIRST_NODE,
+                note=f"Each instance is set against one of the next size down. {_FIRST_NODE}",
             ),
         )
     return claims
@@ -146,14 +145,14 @@ def season(trial: Trial, reruns: Reruns | None = None) -> list[Claim]:
     seasons = (reruns or only({"Season": trial})).seasons
     first = seasons["first purchases"]
     return [
-        experiment(
+        ledger.stand_in(
             "Figure 5",
             "Purchases are very scarce at first (Section 4.2.2)",
             "very scarce",
             f"{_range(first)} of the mean",
-            first < _SCARCE,
-            note="We take that as under half the mean week's, in the first week of ordering. "
-            f"They are under the mean in {(first < 1).sum()}. Most of our items sell from week 1.",
+            holds=None,
+            note="This is the first week of ordering. As the paper says, it follows from how many "
+            "items have the longest lead time, and that share is our choice.",
         ),
         experiment(
             "Figure 6",
@@ -179,19 +178,20 @@ def season(trial: Trial, reruns: Reruns | None = None) -> list[Claim]:
             holds=None,
             note="The share follows from our order costs. Eq. 1 leaves out the goods' price.",
         ),
-        experiment(
+        ledger.stand_in(
             "Section 4.2.2",
-            "The heuristic ends the season well: with the least stock that whole batches allow",
-            "a sign of a good algorithm",
-            f"the least in {seasons['ends with least'].mean():.0%}",
-            seasons["ends with least"],
-            note="So does every plan that never overbuys, so this cannot rank such plans.",
+            "Low stock in the last week is a sign of a good algorithm",
+            "a good sign",
+            f"the least possible in {seasons['ends with least'].mean():.0%}",
+            holds=None,
+            note="Every plan that never overbuys ends with the least, so this cannot rank them.",
         ),
-        experiment(
+        ledger.stand_in(
             "Section 5",
             "Whole batches leave stock at the end of the season",
             "very difficult to avoid",
             f"at least {_range(seasons['least stock'], ',.0f')} units",
-            seasons["least stock"] > 0,
+            holds=None,
+            note="Stock is left unless every item's demand comes to whole batches.",
         ),
     ]

@@ -1,5 +1,6 @@
 """What each rerun shows of the paper's statements, and the families of instances that we rerun."""
 
+import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from itertools import product
@@ -61,6 +62,7 @@ def _of_trial(trial: Trial) -> Facts:
         **_of_heuristic(trial.case),
         **{f"model's {name}": value for name, value in model.items()},
         "stuck": trial.is_stuck,
+        "start wins": (trial.start_cost or math.inf) < trial.greedy_appraisal.cost,
         "% Gap": percent_gap(trial.milp),
         "% IMP": improvement(cost_or_nan(trial.milp), trial.greedy_appraisal.cost),
     }
