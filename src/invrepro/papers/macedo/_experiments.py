@@ -143,7 +143,8 @@ def small_trials(budget: Budget) -> dict[float, dict[str, Trial]]:
 
 
 def _season_trial(use: float, budget: Budget) -> Trial:
-    case, limit = draw_case(budget.season_items, 1, use), min(3 * budget.seconds, budget.time_limit)
+    case = draw_case(budget.season_items, 1, use)
+    limit = min(max(budget.seconds, 1), budget.time_limit)  # a first plan can take a second
     best, seconds = timed(batch.solve, case, "columns", seed=budget.seed, time_limit=limit)
     # Like the paper, we do not give the case study to the MILP.
     return _trial(case, best, seconds, ["milp"], seed=budget.seed, time_limit=budget.seconds)
