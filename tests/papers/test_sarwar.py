@@ -6,7 +6,7 @@ import pytest
 from invrepro.analysis import taguchi
 from invrepro.models.cost_space import raw_material, wip
 from invrepro.papers import sarwar
-from invrepro.papers.sarwar._contests import FACTORS, convergence, terms_of
+from invrepro.papers.sarwar._contests import FACTORS, convergence, describe, terms_of
 from invrepro.papers.sarwar._generate import draw_case
 
 SMALL = sarwar.Budget(seed=1, iterations=3, replicates=2, problems=2, runs=2, sample_rows=10)
@@ -78,9 +78,22 @@ def test_a_small_steady_lead_is_seen_only_by_the_paired_test():
     found = sarwar.tables.tests(metrics).set_index("Metric")
     assert set(found["Better"]) == {"neither"}
     assert found["Better by paired t"][["SM", "DM"]].tolist() == ["MOPSO", "MOBA"]
-    # The paper has MOBA better on SM and MID, MOPSO on DM, and neither on NOS. Time is not tested.
+    # Only DM and ER are tested, and ANOVA finds neither of the paper's winners.
     rows = sarwar.claims.conclusions("raw-material", metrics)
-    assert [row.held for row in rows] == [0, 0, 0, 0, 1, None]
+    assert [row.held for row in rows] == [None, 0, None, 0, None, None]
+    # As a share of each problem's own extent, MOPSO's DM is steadily the larger. It counts once.
+    run = metrics.assign(DM=values[::-1], **dict.fromkeys([*FACTORS, "run"], 0))
+    run["exact DM"] = np.tile(sizes[::-1], 2)
+    row = sarwar.claims.conclusions("raw-material", run)[1]
+    assert (row.held, row.tried) == (1, 1)
+
+
+def test_a_front_described_by_hand():
+    exact = np.array([[100.0, 10], [120, 4], [200, 0]])
+    found = describe(np.array([[110.0, 8], [170, 2]]), exact)
+    assert [found[name] for name in ("excess", "least space", "slope")] == pytest.approx(
+        [0.1, 2, 10]
+    )
 
 
 def test_the_number_of_workers_changes_nothing():

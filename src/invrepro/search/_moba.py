@@ -54,7 +54,8 @@ class MultiObjectiveBats(Record):
 
     def _iterate(self, run: FrontRun) -> Iterator[tuple[Floats, Floats]]:
         rng, shape, colony = run.rng, (self.colonies, self.bats), np.arange(self.colonies)
-        start = run.scatter(self.colonies * self.bats)
+        # Stored coordinate by coordinate, since NumPy is faster on long columns than short rows.
+        start = np.asfortranarray(run.scatter(self.colonies * self.bats))
         scores = run.evaluate(start).reshape(*shape, 3)
         bats = start.reshape(*shape, -1)
         low, high = np.quantile(scores[..., :2], [0.25, 0.75], axis=(0, 1))
@@ -66,7 +67,7 @@ class MultiObjectiveBats(Record):
             return np.where(scores[..., 2] > 0, _INFEASIBLE * (1 + scores[..., 2]), weighted)
 
         winner = merit(scores).argmin(axis=1)
-        best, best_scores = bats[colony, winner], scores[colony, winner]
+        best, best_scores = np.asfortranarray(bats[colony, winner]), scores[colony, winner]
         velocity = np.zeros_like(bats)
         loudness, pulse = np.full(shape, self.loudness), np.full(shape, self.pulse_rate)
         yield best, best_scores
@@ -79,7 +80,9 @@ class MultiObjectiveBats(Record):
             tried[home, walker] = best[home] + reach[home] * rng.uniform(
                 -1, 1, (home.size, best.shape[1])
             )
-            scores = run.evaluate(tried.reshape(-1, best.shape[1])).reshape(*shape, 3)
+            rows = tried.reshape(-1, best.shape[1])
+            scores = run.evaluate(rows).reshape(*shape, 3)
+            tried = rows.reshape(tried.shape)  # as pulled back into the box
 
             merits = merit(scores)
             gains = merits < merit(best_scores[:, None])

@@ -11,6 +11,8 @@ from invrepro.models.cost_space._instance import Instance
 def decode(form: Form, points: Floats) -> tuple[Floats, Floats]:
     """Split points into lots and shares in stock."""
     lots = points[..., : form.space.size]
+    if form.chooses_shortage.all():
+        return lots, points[..., form.space.size :]
     stocked = np.ones_like(lots)
     stocked[..., form.chooses_shortage] = points[..., form.space.size :]
     return lots, stocked

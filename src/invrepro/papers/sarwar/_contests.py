@@ -5,6 +5,7 @@ for points. MOPSO has a particle for each of MOBA's bats, so both make the same 
 """
 
 import time
+from functools import lru_cache
 from itertools import product
 from typing import Any
 
@@ -21,7 +22,6 @@ from invrepro.papers.sarwar._generate import draw_case
 from invrepro.papers.sarwar._printed import METRICS, MODEL_NAMES, PAIRS, Settings
 from invrepro.papers.sarwar._swarms import (
     Budget,
-    lowest_cost,
     reference_front,
     run_swarm,
     swarm_of,
@@ -37,6 +37,7 @@ _PROBLEM_SETS = 3
 _SETTLED = 0.99  # of a run's last hypervolume
 
 
+@lru_cache(maxsize=_PROBLEM_SETS)
 def _problem(model: str, number: int, problem_set: int = 1) -> Instance:
     return draw_case(model, number + 2, seed=number + 100 * (problem_set - 1))
 
@@ -58,13 +59,12 @@ def _measure(
     started = time.process_time()
     fronts = [own[own[:, 2] <= 0, :2] for _, own in swarm_of(method, settings)._iterate(run)]
     spent = {"Time": time.process_time() - started, "evaluations": run.evaluations}
+    spent["exact DM"] = float(np.linalg.norm(np.ptp(exact, axis=0)))
     if not len(last := fronts[-1]):
         return spent
     corner = exact.max(axis=0) + 0.1 * np.ptp(exact, axis=0)
     areas = np.array([moocore.hypervolume(own, ref=corner) if len(own) else 0 for own in fronts])
-    spaces = last[moocore.is_nondominated(last), 1]
-    ends = {"least space": spaces.min(), "most space": spaces.max()}
-    return pareto.metrics(last, exact) | spent | ends | convergence(areas)
+    return pareto.metrics(last, exact) | spent | convergence(areas)
 
 
 def convergence(areas: Floats) -> dict[str, float]:
@@ -115,15 +115,29 @@ def benchmark(budget: Budget) -> dict[str, pd.DataFrame]:
     return averages(contests(budget))
 
 
-def _excess(model: str, method: str, problem: int, budget: Budget) -> float:
+def _as_printed(model: str, method: str, problem: int, budget: Budget) -> dict[str, float]:
     case, settings = _problem(model, problem), _printed.printed_choice(model, method)[0]
     front = run_swarm(case, method, settings, budget.iterations, budget.seed + problem)
-    return float(lowest_cost(front) / cost_space.exact_front(case, 2)["z1"].min() - 1)
+    return describe(front, reference_front(case))
 
 
-def rerun_fronts(budget: Budget) -> pd.Series:
-    """Run Tables 2–5's settings on each test problem. Return the excess over the lowest cost."""
+def describe(front: Floats, exact: Floats) -> dict[str, float]:
+    """Measure what Sections 6 and 7.2 remark on. Both fronts are in order of rising cost."""
+    if not len(front):
+        return dict.fromkeys(["excess", "HV", "least space", "slope"], np.nan)
+    costs, spaces = np.ptp(front, axis=0)
+    return {
+        "excess": front[0, 0] / exact[0, 0] - 1,
+        "HV": pareto.metrics(front, exact)["HV"],
+        "least space": front[-1, 1],
+        "slope": costs / spaces if spaces else np.nan,
+    }
+
+
+def rerun_fronts(budget: Budget) -> pd.DataFrame:
+    """Run Tables 2–5's settings on each test problem, and `describe` each front."""
     entries = [(*pair, problem) for pair in PAIRS for problem in range(1, budget.problems + 1)]
-    found = in_parallel(_excess, [(*entry, budget) for entry in entries], "The paper's settings")
+    calls = [(*entry, budget) for entry in entries]
+    found = in_parallel(_as_printed, calls, "The paper's settings")
     index = pd.MultiIndex.from_tuples(entries, names=["model", "method", "problem"])
-    return pd.Series(found, index).sort_index()
+    return pd.DataFrame(found, index).sort_index()

@@ -34,10 +34,8 @@ def learn(budget: Budget) -> dict[tuple[str, str], list[pd.DataFrame]]:
     return results
 
 
-def _best_preset(
-    target: str, predictors: str, scale: str, rule: str, count: int, seed: int
-) -> tuple[str, float]:
-    rows = draw_rows(target, count, seed).drop(columns=[] if predictors == "all" else LEAKS[target])
+def _best_preset(target: str, scale: str, rule: str, count: int, seed: int) -> tuple[str, float]:
+    rows = draw_rows(target, count, seed)
     guesses = svr.cross_validate(
         rows, TARGETS[target][1], seed=seed, scale=_SCALES[scale], quantiles=_QUANTILES[rule]
     )
@@ -46,12 +44,12 @@ def _best_preset(
 
 
 def rerun_learning(budget: Budget) -> pd.DataFrame:
-    """Return the best preset, and the quadratic one's R², over all that the paper leaves open."""
+    """Return the best preset, and the quadratic one's R², over settings that the paper omits."""
     third = max(budget.sample_rows // 3, 5)
     sizes = [budget.sample_rows] if budget.quick else [budget.sample_rows, third, third]
-    choices = product(TARGETS, ["all", "no leak"], _SCALES, _QUANTILES)
+    choices = product(TARGETS, _SCALES, _QUANTILES)
     calls = [(*own, size, budget.seed + k) for own in choices for k, size in enumerate(sizes)]
-    factors = ["target", "predictors", "kernel scale", "quantile rule", "rows", "sample"]
+    factors = ["target", "kernel scale", "quantile rule", "rows", "sample"]
     found = in_parallel(_best_preset, calls, "SVR reruns")
     index = pd.MultiIndex.from_tuples(calls, names=factors)
     return pd.DataFrame(found, index, ["best", "R-squared"]).sort_index()

@@ -11,7 +11,7 @@ from invrepro.ledger import Claim, Finding
 from invrepro.papers.sarwar import _printed, tables
 from invrepro.papers.sarwar._formulas import procurement_effect, space_brackets
 from invrepro.papers.sarwar._generate import TARGETS, printed_rows
-from invrepro.papers.sarwar._printed import MODEL_NAMES, exhibit, stated_winners
+from invrepro.papers.sarwar._printed import MODEL_NAMES, PAIRS, exhibit, stated_winners
 
 _RADICAL = Finding(
     "eoq-radical",
@@ -59,13 +59,17 @@ def levels(model: str) -> list[Claim]:
     both = pd.concat(map(tables.levels, MODEL_NAMES))
     larger_picks = (both["Printed"] == both["Larger is better"]).sum()
     smaller_picks = (both["Printed"] == both["Best for a cost"]).sum()
+    below = sum(
+        _printed.printed_choice(*pair)[1] < _printed.printed_runs(*pair)[1].mean() for pair in PAIRS
+    )
     inverted = Finding(
         "inverted-ratio",
         "conclusion",
         f"From Tables 8–9, the larger-is-better S/N ratio picks {larger_picks} of the {len(both)} "
         "tuned levels in Tables 10–11. The objective is to be minimised, and the smaller-is-better "
-        f"ratio picks {smaller_picks or 'none'} of them. Each run has one printed result, so the "
-        "tables cannot show how much the choice of levels matters.",
+        f"ratio picks {smaller_picks or 'none'} of them. The tables do not show that this did "
+        "harm: each run has one printed result, and that of the tuned levels is below the mean of "
+        f"the nine runs in {below} of {len(PAIRS)} cases.",
     )
     chosen = tables.levels(model, text=True)
     claims = [

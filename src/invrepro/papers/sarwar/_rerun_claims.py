@@ -18,22 +18,26 @@ from invrepro.papers.sarwar._printed import METHODS, MODEL_NAMES, PAIRS, exhibit
 from invrepro.papers.sarwar._swarms import Cases, Pair, lowest_cost, reference_front
 
 _NEAR = 0.01  # of the lowest cost
-_ALMOST_ZERO = 0.05  # of the most space on the same front
 _GOOD_FIT = 0.9
-_EVEN_ARCHIVE = "How MOPSO fills and thins its archive is our choice, and favours it here."
+_EVEN_ARCHIVE = "We fill MOPSO's archive and thin it evenly, which favours it on this metric."
+# Metrics on which a choice of ours decides the winner, so that a rerun cannot test the paper.
+_OURS = {
+    "SM": _EVEN_ARCHIVE,
+    "NOS": _EVEN_ARCHIVE,
+    "MID": "Our MID is not the paper's: ours is at least the cost, and the paper's is far smaller.",
+}
 
 
 def fronts(
-    cases: Cases, found: Mapping[Pair, Floats], reruns: pd.Series | None = None
+    cases: Cases, found: Mapping[Pair, Floats], reruns: pd.DataFrame | None = None
 ) -> list[Claim]:
-    """Judge Tables 2–5: on `rerun_fronts`, or else on one run each. Account for Figures 1–4."""
+    """Judge Tables 2–5 and Figures 1–4: on one run each, or with 7–8 on `rerun_fronts`."""
     claims = []
     for number, pair in enumerate(PAIRS, 1):
         printed, exact = _printed.first_run(*pair), reference_front(cases[pair[0]])
         cost, space = exact[0]
-        excess = (
-            pd.Series([lowest_cost(found[pair]) / cost - 1]) if reruns is None else reruns[pair]
-        )
+        shown = pd.Series([lowest_cost(found[pair]) / cost - 1])
+        excess = shown if reruns is None else reruns["excess"][pair]
         claims += [
             experiment(
                 f"Table {number + 1}",
@@ -41,8 +45,9 @@ def fronts(
                 f"Z1 {printed['z1']}, Z2 {printed['z2']}",
                 f"at most {excess.max():.2%} above",
                 excess < _NEAR,
-                note="We ask our swarm, at the printed settings, to come within 1% of the lowest "
-                f"cost. For the five items shown, that cost is {cost:,.2f}.",
+                note="The paper sets no margin. We ask our version of the swarm, at the printed "
+                "settings, to come within 1% of the lowest cost. "
+                f"For the five items shown, that cost is {cost:,.2f}.",
                 value=cost,
             ),
             ledger.stand_in(
@@ -55,49 +60,60 @@ def fronts(
                 value=space,
             ),
         ]
-    return claims
+    return claims if reruns is None else claims + _shapes(reruns)
+
+
+def _shapes(reruns: pd.DataFrame) -> list[Claim]:
+    """Judge what Section 7.2 reads from Figures 7–8, whose fronts are at the printed settings."""
+    claims = []
+    for model in MODEL_NAMES:
+        swarm, bats = (reruns["HV"][model][method].fillna(0) for method in METHODS)
+        claims.append(
+            experiment(
+                exhibit("Figure 7", model),
+                "MOBA gives the better front (Section 7.2)",
+                "MOBA",
+                f"MOPSO {swarm.mean():.1%}, MOBA {bats.mean():.1%}",
+                bats > swarm,
+                note="We compare hypervolumes at the printed settings. As we read them, they give "
+                "MOBA more evaluations and more room for points.",
+            )
+        )
+    medians = reruns.groupby(["model", "method"]).median()
+
+    def both(measure: str, model: str) -> str:
+        return ", ".join(f"{name} {medians[measure][model, name]:,.1f}" for name in METHODS)
+
+    return [
+        *claims,
+        ledger.stand_in(
+            "Figure 7",
+            "An objective falls almost to zero for MOBA, and never for MOPSO (Section 7.2)",
+            "only MOBA",
+            f"least space: {both('least space', 'raw-material')}",
+            holds=None,
+            note="Medians, for raw material. Whether space can reach zero is set by the bounds of "
+            "the search. Ours let all demand be backordered, and the paper's are not given.",
+        ),
+        ledger.stand_in(
+            "Section 7.2",
+            "A change in one objective moves the other more for MOBA",
+            "more for MOBA",
+            "; ".join(f"{name}: {both('slope', model)}" for model, name in MODEL_NAMES.items()),
+            holds=None,
+            note="Median cost per unit of space, from end to end of a front. The paper does not "
+            "say which objective moves, and a front that is steeper one way is flatter the other.",
+        ),
+    ]
 
 
 def behaviour(contests: pd.DataFrame) -> list[Claim]:
-    """Judge what Section 7.2 says of the fronts and of convergence, contest by contest."""
+    """Judge what Section 7.2 says of convergence, contest by contest."""
     swarm, bats = (
         contests[contests["method"] == method].set_index(["model", *FACTORS, "problem", "run"])
         for method in METHODS
     )
-    claims = [
-        experiment(
-            exhibit("Figure 7", model),
-            "MOBA gives the better front (Section 7.2)",
-            "MOBA",
-            f"MOPSO {swarm['HV'][model].mean():.1%}, MOBA {bats['HV'][model].mean():.1%}",
-            bats["HV"][model].fillna(0) > swarm["HV"][model].fillna(0),
-            note="The paper compares two plots. We compare hypervolumes on equal terms, whereas "
-            "the printed settings, as we read them, give MOBA more evaluations and more room.",
-        )
-        for model in MODEL_NAMES
-    ]
-    least = swarm["least space"]["raw-material"].dropna()
-    share = (bats["least space"] / bats["most space"]).fillna(0)[bats["NOS"] > 0]["raw-material"]
-    only_raw = "Raw material only: our limit on WIP runs keeps that space far from zero."
     return [
-        *claims,
-        experiment(
-            "Figure 7",
-            "At one end of MOBA's front, an objective is almost zero (Section 7.2)",
-            "almost zero",
-            f"its least space is {share.median():.0%} of its most, at the median",
-            share < _ALMOST_ZERO,
-            note=f"We take almost zero to mean under 5%. {only_raw}",
-        ),
-        experiment(
-            "Figure 7",
-            "MOPSO never shows zero for an objective (Section 7.2)",
-            "never zero",
-            f"its least space is {least.median():,.0f}, at the median",
-            least > 0,
-            note="Zero space is one end of the exact front, where all demand is backordered. "
-            f"Our swarms may reach that bound. {only_raw}",
-        ),
         experiment(
             "Section 7.2",
             "MOBA converges quickly at first, and then slows down",
@@ -129,10 +145,13 @@ def conclusions(model: str, metrics: pd.DataFrame) -> list[Claim]:
             seconds = metrics.groupby("method")["Time"].mean()
             ours = ", ".join(f"{method} {seconds[method]:.2f} s" for method in METHODS)
             claims.append(ledger.stand_in(*row, ours, holds=None, note=DEPENDS_ON_SPEED))
+            continue
+        counts = winners[metric].value_counts()
+        ours = ", ".join(f"{name} {count}" for name, count in counts.items())
+        if metric in _OURS:
+            claims.append(ledger.stand_in(*row, ours, holds=None, note=_OURS[metric]))
         else:
-            note = _EVEN_ARCHIVE if metric in ("SM", "NOS") else ""
-            counts = winners[metric].value_counts()
-            ours = ", ".join(f"{name} {count}" for name, count in counts.items())
+            note = "By the paper's ANOVA, with our formula and on equal terms."
             claims.append(experiment(*row, ours, winners[metric] == stated, note=note))
     return claims
 
@@ -158,7 +177,7 @@ def regression(
             best = pd.Series([found[target]["RMSE"][list(svr.PRESETS)].idxmin()])
             fit = found[target]["R-squared"][["Quadratic"]]
         else:
-            best, fit = reruns["best"][target]["all"], reruns["R-squared"][target]
+            best, fit = reruns["best"][target], reruns["R-squared"][target]
         claims += [
             experiment(
                 f"Figure {first}",
@@ -166,7 +185,8 @@ def regression(
                 "quadratic",
                 ", ".join(f"{name!s} {n}".lower() for name, n in best.value_counts().items()),
                 best == "Quadratic",
-                note="With all the other columns as predictors.",
+                note="The paper gives neither its predictors nor its kernel scale. We use all the "
+                "other columns.",
             ),
             experiment(
                 f"Figure {first + 1}",
@@ -174,7 +194,7 @@ def regression(
                 "quite good",
                 f"R² from {fit.min():.2f} to {fit.max():.2f}",
                 fit > _GOOD_FIT,
-                note="We ask for an R² above 0.9. The paper does not name its predictors.",
+                note="We ask for an R² above 0.9, with all the other columns as predictors.",
             ),
         ]
     return claims

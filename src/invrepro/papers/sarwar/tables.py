@@ -112,8 +112,10 @@ def tests(metrics: pd.DataFrame) -> pd.DataFrame:
 
 
 def winners(contests: pd.DataFrame) -> pd.DataFrame:
-    """Name the better method on each metric, in each run of one model's contests, by each test."""
-    if "run" not in contests:  # means over the runs count as one
+    """Name the better method on each metric by ANOVA, in each run of one model's contests."""
+    if "run" in contests:  # ANOVA would take the sizes of our problems for noise
+        contests = contests.assign(DM=contests["DM"] / contests["exact DM"])
+    else:  # means over the runs count as one
         contests = contests.assign(**dict.fromkeys([*FACTORS, "run"], 0))
     found: dict[tuple[object, ...], dict[str, str]] = {}
     for terms, own in contests.groupby([*FACTORS, "run"]):
@@ -121,9 +123,8 @@ def winners(contests: pd.DataFrame) -> pd.DataFrame:
             results, p = _lead(own, metric), {"anova": 1.0, "paired_t": 1.0}
             if len(results) > 1:
                 p = comparison._parametric(results["MOPSO"], results["MOBA"])
-            for test, name in zip(("ANOVA", "paired t"), _better(results, p), strict=True):
-                found.setdefault((*terms, test), {})[metric] = name
-    return pd.DataFrame.from_dict(found, orient="index").rename_axis([*FACTORS, "run", "test"])
+            found.setdefault(terms, {})[metric] = _better(results, p)[0]
+    return pd.DataFrame.from_dict(found, orient="index").rename_axis([*FACTORS, "run"])
 
 
 def winners_by_terms(model: str, contests: pd.DataFrame) -> pd.DataFrame:
@@ -138,7 +139,7 @@ def winners_by_terms(model: str, contests: pd.DataFrame) -> pd.DataFrame:
         {"Varied": "The paper", "Level": ""} | {name: stated.get(name, "") for name in _UNTIMED},
         {"Varied": "All reruns", "Level": ""} | {name: tally(found[name]) for name in _UNTIMED},
     ]
-    for factor in [*FACTORS, "test"]:
+    for factor in FACTORS:
         for level, own in found.groupby(level=factor):
             rows.append({"Varied": factor.capitalize(), "Level": str(level)})
             rows[-1] |= {name: tally(own[name]) for name in _UNTIMED}
@@ -146,8 +147,8 @@ def winners_by_terms(model: str, contests: pd.DataFrame) -> pd.DataFrame:
 
 
 def presets_held(reruns: pd.DataFrame) -> pd.DataFrame:
-    """Count the reruns, with all predictors, in which the quadratic preset has the lowest RMSE."""
-    held = reruns["best"].xs("all", level="predictors").unstack("target") == "Quadratic"
+    """Count the reruns in which the quadratic preset has the lowest RMSE."""
+    held = reruns["best"].unstack("target") == "Quadratic"
     return breakdown(pd.DataFrame(held), [str(name) for name in held.index.names])
 
 
