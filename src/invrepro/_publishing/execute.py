@@ -20,23 +20,29 @@ _COLOUR_CODE = re.compile(r"\x1b\[[\d;]*m")
 
 
 def execute(
-    source: Path, target: Path, parameters: Mapping[str, Any], *, recompile: bool = False
+    source: Path,
+    target: Path,
+    parameters: Mapping[str, Any],
+    *,
+    recompile: bool = False,
+    cores: int | None = None,
 ) -> NotebookNode:
     """Run every cell of `source` in a new kernel, and save the result as `target`.
 
-    `recompile` ignores Numba's cache, which misses a change to a function in another file.
+    `recompile` ignores Numba's cache, which misses a change to a function in another file. A
+    notebook that shares the machine is given its `cores`, and shows no progress bar.
     """
     # On a new machine this builds the font cache, which would otherwise report itself in a cell.
     importlib.import_module("matplotlib.font_manager")
     try:
-        with _own_kernel(recompile):
+        with _own_kernel(recompile, cores):
             return papermill.execute_notebook(
                 str(source),
                 str(target),
                 parameters=dict(parameters),
                 kernel_name="python3",
                 request_save_on_cell_execute=False,
-                progress_bar={"desc": source.name, "mininterval": 1},
+                progress_bar=cores is None and {"desc": source.name, "mininterval": 1},
             )
     except papermill.PapermillExecutionError as error:
         if error.ename == InputError.__name__:
@@ -50,7 +56,7 @@ def execute(
 
 
 @contextmanager
-def _own_kernel(recompile: bool) -> Iterator[None]:
+def _own_kernel(recompile: bool, cores: int | None) -> Iterator[None]:
     """Make `python3` mean this interpreter, whatever kernels the user has registered."""
     launch = [sys.executable, "-m", "ipykernel_launcher", "--log-level=ERROR"]
     kernel = {"argv": [*launch, "-f", "{connection_file}"], "language": "python"}
@@ -58,10 +64,9 @@ def _own_kernel(recompile: bool) -> Iterator[None]:
     with TemporaryDirectory() as folder:
         spec = Path(folder, "kernels", "python3", "kernel.json")
         spec.parent.mkdir(parents=True)
-        extras = {
-            "display_name": "Python 3",
-            "env": {"NUMBA_CACHE_DIR": folder} if recompile else {},
-        }
+        settings = {"NUMBA_CACHE_DIR": recompile and folder, "LOKY_MAX_CPU_COUNT": cores}
+        environment = {name: str(value) for name, value in settings.items() if value}
+        extras = {"display_name": "Python 3", "env": environment}
         spec.write_text(json.dumps(kernel | extras), encoding="utf-8")
         os.environ["JUPYTER_PATH"] = folder
         try:
