@@ -1,6 +1,7 @@
 """The papers and models that the book and the command line offer."""
 
 import importlib
+import json
 from dataclasses import dataclass
 from pathlib import Path
 from types import ModuleType
@@ -19,12 +20,19 @@ class Paper:
     models: tuple[str, ...]  # that read the parameters `instance` and `wip_instance`
     tables: int
     figures: int
+    question: str  # what the paper decides, for the front page
     appendix: tuple[str, ...] = ()
 
     @property
     def notebook(self) -> Path:
         """The chapter's source."""
         return NOTEBOOKS / f"{self.chapter}.ipynb"
+
+    @property
+    def title(self) -> str:
+        """The chapter's heading."""
+        first_cell = json.loads(self.notebook.read_bytes())["cells"][0]
+        return first_cell["source"][0].strip("# \n")
 
     @property
     def exhibits(self) -> list[str]:
@@ -44,6 +52,7 @@ PAPERS = {
             ("common-cycle",),
             tables=3,
             figures=5,
+            question="How often should a truck come, and how much spare stock is enough?",
         ),
         Paper(
             "raad",
@@ -52,6 +61,7 @@ PAPERS = {
             ("fleet",),
             tables=4,
             figures=8,
+            question="How many trucks should fetch an order, and in how many trips?",
         ),
         Paper(
             "sarwar",
@@ -60,6 +70,7 @@ PAPERS = {
             ("raw-material", "wip"),
             tables=15,
             figures=16,
+            question="How large should lots be, when both money and space count?",
             appendix=("Table C1", "Table C2"),
         ),
         Paper(
@@ -69,6 +80,7 @@ PAPERS = {
             ("routing",),
             tables=7,
             figures=2,
+            question="Which shops share a tour, and how often, when the goods decay?",
         ),
         Paper(
             "macedo",
@@ -77,6 +89,7 @@ PAPERS = {
             ("batch",),
             tables=2,
             figures=7,
+            question="When should each item be bought, when the cash comes week by week?",
         ),
     ]
 }

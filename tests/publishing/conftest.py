@@ -24,7 +24,9 @@ SOLVERS = {model: cache(model.solve) for model in (batch, common_cycle, cost_spa
 
 
 def watched(solve, seen, *arguments, **options):
-    seen.append({"name": "", "options": [options.get("seed"), options.get("time_limit")]})
+    # A call with neither may be one that the package remembers, and so makes only once.
+    if (given := [options.get("seed"), options.get("time_limit")]) != [None, None]:
+        seen.append({"name": "", "options": given})
     return solve(*arguments, **options)
 
 

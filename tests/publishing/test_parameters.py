@@ -103,6 +103,14 @@ def test_no_parameter_is_left_out_or_unexplained(paper):
     assert all(parameter.about for parameter in parameters.values())
 
 
+@pytest.mark.parametrize("paper", PAPERS)
+def test_with_no_change_there_is_no_effect(cells_of, baseline, paper):
+    again = map(results, cells_of(paper, BASE[paper], sliders=False))
+    assert [
+        n for n, (old, new) in enumerate(zip(baseline(paper), again, strict=True)) if old != new
+    ] == []
+
+
 @pytest.mark.parametrize(
     ("paper", "name"), [(paper, name) for paper in CHANGES for name in CHANGES[paper]]
 )

@@ -45,7 +45,9 @@ def _passed_on(notebook: NotebookNode, key: str) -> list[Any]:
 
 
 def _link(paper: Paper) -> str:
-    return f'<a href="{paper.chapter}.html">{_html.text(paper.citation)}</a>'
+    """Name a chapter as the sidebar does, and then its paper."""
+    title, citation = _html.text(paper.title), _html.text(paper.citation)
+    return f'<a href="{paper.chapter}.html">{title}</a> <small class="ir-cited">{citation}</small>'
 
 
 def _addresses(executed: Executed, ledger: pd.DataFrame) -> list[str]:
@@ -92,7 +94,8 @@ def _causes(ledger: pd.DataFrame) -> str:
 
 def _findings(executed: Executed) -> str:
     lines = (
-        f"<li><p><strong>{_link(paper)}:</strong> {_html.text(sentence)}</p></li>"
+        f"<li><p><strong>{_link(paper)}</strong><br><em>{_html.text(paper.question)}</em> "
+        f"{_html.text(sentence)}</p></li>"
         for paper in PAPERS.values()
         for sentence in _passed_on(executed[paper.chapter], "finding")
     )
@@ -100,14 +103,14 @@ def _findings(executed: Executed) -> str:
 
 
 def _yardstick(executed: Executed) -> str:
-    tables, timed = [], ["Above the optimum", "Seconds", "Times the exact method's"]
+    tables, timed = [], ["Excess", "Seconds", "Times the exact method's"]
     for paper in PAPERS.values():
         for rows in _passed_on(executed[paper.chapter], "yardstick"):
             case, exact = rows[0][0], rows[0][-1]
             frame = pd.DataFrame(
                 [(*row[1:4], row[3] / exact) for row in rows], columns=["Method", *timed]
             )
-            caption = f"<strong>{_link(paper)}:</strong> {_html.text(case)}. Exact: {exact:.2g} s."
+            caption = f"<strong>{_link(paper)}</strong> {_html.text(case)}. Exact: {exact:.2g} s."
             formats = dict(zip(timed, [".3%", ".3f", ",.1f"], strict=True))
             tables.append(_html.table(frame, caption, case, formats=formats, timed=timed[1:]))
     return "".join(tables)
