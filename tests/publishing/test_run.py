@@ -32,7 +32,10 @@ def test_a_run_its_record_and_a_failed_rerun(tmp_path):
     assert pd.read_csv(out / "tables/table-3.csv")["Cycle T"][0] == pytest.approx(101 / 606)
     assert (out / "figures/figure-5.png").read_bytes().startswith(b"\x89PNG")
     assert json.loads((out / "html/ledger.json").read_text()) == []
-    assert "104,990,833" not in (out / "html/index.html").read_text("utf-8")
+    page = (out / "html/index.html").read_text("utf-8")
+    assert "104,990,833" not in page
+    assert "Population search" in page
+    assert "searching.ipynb" not in page  # a run has no such page to link to
 
     record = json.loads((out / "run.json").read_text())
     assert record["inputs"]["instance/items.csv"] == hashlib.sha256(items.read_bytes()).hexdigest()

@@ -2,7 +2,6 @@
 
 import base64
 import re
-import shutil
 import warnings
 from collections.abc import Mapping
 from contextlib import suppress
@@ -11,6 +10,7 @@ from tempfile import TemporaryDirectory
 from typing import Any
 
 import nbformat
+import yaml
 from nbformat import NotebookNode
 
 from invrepro._catalogue import Paper, find_model
@@ -25,6 +25,7 @@ from invrepro._publishing.render import render, write_page
 from invrepro._words import anchor
 
 _INPUT_WARNING = re.compile(r".*: InputWarning: (.*)\n(?:  .*\n)?")
+_LINK_TO_A_PAGE = re.compile(r"\[([^][]+)\]\([\w-]+\.(?:ipynb|md)(?:#[\w-]+)?\)")
 
 
 def chapter_for(paper: Paper, parameters: Mapping[str, Any]) -> NotebookNode:
@@ -58,12 +59,22 @@ def run_chapter(paper: Paper, parameters: Mapping[str, Any], out: Path) -> Path:
         notebook = execute(source / name, result / name, parameters)
         _export(notebook, result)
         _tidy_notes(notebook)
-        shutil.copy(BOOK / "_config.yml", source)
-        (source / "_toc.yml").write_text("format: jb-book\nroot: index\n", encoding="utf-8")
+        _stand_alone(notebook, source)
         write_page(notebook, source / "index.ipynb")
         render(source, result / "html", strict=False)
         verdicts.write_ledger(verdicts.ledger_of(notebook), result / "html")
     return out / "html" / "index.html"
+
+
+def _stand_alone(notebook: NotebookNode, source: Path) -> None:
+    """Configure a book of one page, which has no other pages to link to."""
+    config = yaml.safe_load((BOOK / "_config.yml").read_bytes())
+    config["sphinx"]["extra_extensions"] = ["sphinx-mathjax-offline"]
+    (source / "_config.yml").write_text(yaml.safe_dump(config), encoding="utf-8")
+    (source / "_toc.yml").write_text("format: jb-book\nroot: index\n", encoding="utf-8")
+    for cell in notebook.cells:
+        if cell.cell_type == "markdown":
+            cell.source = _LINK_TO_A_PAGE.sub(r"\1", cell.source)
 
 
 def _export(notebook: NotebookNode, folder: Path) -> None:
