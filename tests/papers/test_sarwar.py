@@ -62,6 +62,23 @@ def test_both_swarms_get_the_same_evaluations_and_room():
     assert not (runs["NOS"] > runs["room"]).any()
 
 
+def test_the_better_front_is_counted_run_by_run():
+    pairs = [(model, method) for model in sarwar.MODEL_NAMES for method in ("MOPSO", "MOBA")]
+    # MOBA wins the first problem, loses the second, and alone finds a front on the third.
+    areas = {"MOPSO": [0.8, 0.9, np.nan], "MOBA": [0.9, 0.3, 0.3]}
+    rows = [(*pair, k, area) for pair in pairs for k, area in enumerate(areas[pair[1]])]
+    once = pd.DataFrame(rows, columns=["model", "method", "problem", "HV"])
+    twice = pd.concat([once.assign(run=0), once.assign(run=1, HV=0.5)])
+    table = sarwar.tables.better_front(once.set_index(["model", "method", "problem"]), twice)
+    assert table["MOBA is better in"].tolist() == ["2 of 3", "2 of 3", "2 of 6", "2 of 6"]
+    assert table["MOBA"].tolist() == pytest.approx([0.5] * 4)
+
+
+def test_a_record_becomes_a_column():
+    turned = sarwar.tables.records("Table C1").set_index("Record")
+    assert turned["2"].tolist() == sarwar.table("Table C1").iloc[1].tolist()
+
+
 def test_convergence_by_hand():
     early, late = np.array([0, 80, 99.5, 100]), np.array([0, 10, 20, 100])
     assert convergence(early) == {"settles": 2, "early gain": 0.8, "slows": 1}

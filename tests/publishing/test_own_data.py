@@ -115,4 +115,4 @@ def test_an_unedited_copy_of_one_of_two_examples_is_compared_like_both(cells_of)
     cells = cells_of("sarwar", {"wip_instance": str(example_path("sarwar-wip"))})
     # A generator, so the run stops once these have appeared, in this order.
     names = (output["name"] for cell in cells for output in cell)
-    assert all(name in names for name in ("Table 10", "Table 11", "Items, Raw material"))
+    assert all(name in names for name in ("Items, Raw material", "Items, WIP", "The fronts"))

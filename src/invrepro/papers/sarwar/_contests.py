@@ -52,10 +52,11 @@ def terms_of(run: int, iterations: int) -> dict[str, int]:
 
 
 def _measure(
-    case: Instance, method: str, settings: Settings, steps: int, seed: int
+    case: Instance, method: str, settings: Settings, agents: int, steps: int, seed: int
 ) -> dict[str, float]:
     """Run a swarm, and measure its last front and how its hypervolume grew."""
-    run, exact = FrontRun(cost_space.search_problem(case), steps, seed), reference_front(case)
+    run = FrontRun(cost_space.search_problem(case), agents, steps, seed)
+    exact = reference_front(case)
     started = time.process_time()
     fronts = [own[own[:, 2] <= 0, :2] for _, own in swarm_of(method, settings)._iterate(run)]
     spent = {"Time": time.process_time() - started, "evaluations": run.evaluations}
@@ -92,7 +93,7 @@ def _contests_on(model: str, problem: int, budget: Budget) -> list[dict[str, Any
         for method, settings in entrants.items():
             labels = {"model": model, "method": method, "problem": problem, "run": run}
             seed = budget.seed + 100 * run + problem
-            rows.append(labels | terms | _measure(case, method, settings, steps, seed))
+            rows.append(labels | terms | _measure(case, method, settings, room * bats, steps, seed))
     return rows
 
 

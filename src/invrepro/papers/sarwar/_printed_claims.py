@@ -90,7 +90,7 @@ def levels(model: str) -> list[Claim]:
 
 def p_values() -> list[Claim]:
     """Judge Table 14. A printed 0 is held to three decimals, like its neighbours."""
-    found = {m: tables.tests(_printed.printed_metrics(m)).set_index("Metric") for m in MODEL_NAMES}
+    found = {m: tables.printed_tests(m).set_index("Metric") for m in MODEL_NAMES}
     claims = []
     for model, metric, printed, _ in _printed.table("Table 14").itertuples(index=False):
         claim = "Table 14", f"{MODEL_NAMES[model]}: p-value of {metric}"
@@ -102,7 +102,7 @@ def p_values() -> list[Claim]:
 def winners(model: str) -> list[Claim]:
     """Judge what the text reads from Figures 9–12, which also gives Table 14's decisions."""
     metrics, stated = _printed.printed_metrics(model), stated_winners(model)
-    found, problems = tables.tests(metrics).set_index("Metric"), metrics["problem"].nunique()
+    found, problems = tables.printed_tests(model).set_index("Metric"), metrics["problem"].nunique()
     claims = []
     for metric, winner in stated.items():
         ours, wins = found["Better"][metric], found["MOPSO wins"][metric]

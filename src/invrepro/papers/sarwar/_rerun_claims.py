@@ -29,9 +29,15 @@ _OURS = {
 
 
 def fronts(
-    cases: Cases, found: Mapping[Pair, Floats], reruns: pd.DataFrame | None = None
+    cases: Cases,
+    found: Mapping[Pair, Floats],
+    reruns: pd.DataFrame | None = None,
+    contests: pd.DataFrame | None = None,
 ) -> list[Claim]:
-    """Judge Tables 2–5 and Figures 1–4: on one run each, or with 7–8 on `rerun_fronts`."""
+    """Judge Tables 2–5 and Figures 1–4: on one run each, or with 7–8 on `rerun_fronts`.
+
+    With `contests`, the rows of Figures 7–8 also say how the fronts compare on equal terms.
+    """
     claims = []
     for number, pair in enumerate(PAIRS, 1):
         printed, exact = _printed.first_run(*pair), reference_front(cases[pair[0]])
@@ -60,14 +66,22 @@ def fronts(
                 value=space,
             ),
         ]
-    return claims if reruns is None else claims + _shapes(reruns)
+    return claims if reruns is None else claims + _shapes(reruns, contests)
 
 
-def _shapes(reruns: pd.DataFrame) -> list[Claim]:
+def _shapes(reruns: pd.DataFrame, contests: pd.DataFrame | None) -> list[Claim]:
     """Judge what Section 7.2 reads from Figures 7–8, whose fronts are at the printed settings."""
     claims = []
     for model in MODEL_NAMES:
         swarm, bats = (reruns["HV"][model][method].fillna(0) for method in METHODS)
+        on_equal_terms = ""
+        if contests is not None:
+            areas = tables.hypervolumes(contests, model)
+            on_equal_terms = (
+                " With equal evaluations and equal room, MOBA's is the larger in "
+                f"{(areas['MOBA'] > areas['MOPSO']).sum()} of {len(areas)}; our even thinning of "
+                "MOPSO's archive favours MOPSO there."
+            )
         claims.append(
             experiment(
                 exhibit("Figure 7", model),
@@ -76,7 +90,7 @@ def _shapes(reruns: pd.DataFrame) -> list[Claim]:
                 f"MOPSO {swarm.mean():.1%}, MOBA {bats.mean():.1%}",
                 bats > swarm,
                 note="We compare hypervolumes at the printed settings. As we read them, they give "
-                "MOBA more evaluations and more room for points.",
+                f"MOBA more evaluations and more room for points.{on_equal_terms}",
             )
         )
     medians = reruns.groupby(["model", "method"]).median()

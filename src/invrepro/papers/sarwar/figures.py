@@ -2,7 +2,9 @@
 
 from collections.abc import Mapping
 
+import numpy as np
 import pandas as pd
+import seaborn as sns
 from matplotlib.figure import Figure
 
 from invrepro._arrays import Floats
@@ -38,15 +40,19 @@ _LOOKS = {"MOPSO": (BLUE, "o"), "MOBA": (VERMILION, "x")}
 _UNITS = {"ER": "share of points", "NOS": "points", "Time": "seconds"}
 
 
+def _label(metric: str) -> str:
+    return f"{metric} ({_UNITS.get(metric, 'objective units')})"
+
+
 def fronts(case: Instance, found: Mapping[str, Floats]) -> Figure:
     """Figures 1–4 and 7–8: swarms' fronts over the exact one."""
-    figure, (axes,) = panels(height=2.7)
+    figure, (axes,) = panels(height=2.0)
     cost, space = reference_front(case).T
     axes.plot(space, cost, color=GREY, label="Exact front", marker="o" if len(cost) == 1 else "")
     for method, front in found.items():
         colour, marker = _LOOKS[method]
         axes.scatter(front[:, 1], front[:, 0], color=colour, marker=marker, label=method, zorder=3)
-    axes.set(xlabel="Space Z2 (units of space)", ylabel="Cost Z1 (money per year)")
+    axes.set(xlabel="Space Z2 (units of space)", ylabel="Cost Z1\n(money per year)")
     plain_numbers(axes.xaxis, axes.yaxis)
     legend_beside(figure)
     return figure
@@ -55,11 +61,11 @@ def fronts(case: Instance, found: Mapping[str, Floats]) -> Figure:
 def one_weight(case: Instance, front: pd.DataFrame, result: Result[Policy]) -> Figure:
     """Draw a plan's place on the exact front, and the lots of its first ten items."""
     assert result.policy is not None
-    figure, (curve, lots) = panels(columns=2, height=2.7)
+    figure, (curve, lots) = panels(columns=2, height=2.3)
     cost, space = cost_space.objectives(case, result.policy)
     curve.plot(front["z2"], front["z1"], color=GREY)
     curve.scatter(space, cost, 50, VERMILION, zorder=3)
-    curve.set(xlabel="Space Z2 (units of space)", ylabel="Cost Z1 (money per year)")
+    curve.set(xlabel="Space Z2 (units of space)", ylabel="Cost Z1\n(money per year)")
     rows = result.plan[:10][::-1]
     lots.barh([row["item"] for row in rows], [row["quantity"] for row in rows], color=BLUE)
     lots.set_xlabel("Lot (units)")
@@ -70,46 +76,48 @@ def one_weight(case: Instance, front: pd.DataFrame, result: Result[Policy]) -> F
 
 def main_effects(model: str) -> Figure:
     """Figures 5–6: the mean smaller-is-better ratio by level, with the printed choice crossed."""
-    figure, grid = panels(rows=2, columns=4, height=3.9)
-    for method, row in zip(METHODS, (grid[:4], grid[4:]), strict=True):
+    figure, grid = panels(rows=2, height=3.0)
+    for method, axes in zip(METHODS, grid, strict=True):
         effects = taguchi.main_effects(*_printed.printed_runs(model, method))
-        values, printed = _printed.levels(model, method), _printed.printed_choice(model, method)[0]
-        for axes, factor in zip(row, effects.columns, strict=True):
-            axes.plot(values[factor], effects[factor], marker="o", label="Mean ratio")
-            height = effects[factor][values[factor] == printed[factor]]
-            axes.scatter(
-                printed[factor], height, 70, VERMILION, marker="x", label="Printed choice", zorder=3
-            )
-            axes.set(xlabel=f"{method}: {factor}", xticks=values[factor])
-            if axes is not row[0]:
-                axes.sharey(row[0])
-                axes.tick_params(labelleft=False)
-        row[0].set_ylabel("S/N ratio (dB)")
-        row[0].autoscale()
-    legend_below(figure)
+        points = effects.melt(var_name="factor", value_name="ratio")
+        points["value"] = _printed.levels(model, method).melt()["value"]
+        points["place"] = np.arange(12) + np.arange(12) // 3  # a space after each factor
+        line = {"x": "place", "y": "ratio", "legend": False, "ax": axes}
+        sns.lineplot(points, **line, units="factor", estimator=None, marker="o", color=BLUE, ls="-")
+        printed = points["factor"].map(_printed.printed_choice(model, method)[0])
+        crossed = points[points["value"] == printed]
+        sns.scatterplot(crossed, **line, color=VERMILION, marker="X", s=80, zorder=3)
+        labels = points["value"].map("{:g}\n".format)
+        labels.iloc[1::3] += points["factor"].iloc[1::3]
+        axes.set_xticks(points["place"], labels)
+        axes.set(xlabel="", ylabel=f"{method}\nS/N (dB)")
+        axes.margins(y=0.15)
     return figure
 
 
 def boxes(metrics: pd.DataFrame) -> Figure:
     """Figures 9–10: each metric's spread over the test problems."""
-    figure, grid = panels(rows=2, columns=3, height=3.8)
+    figure, grid = panels(rows=2, columns=3, height=2.3)
+    rows = metrics.reset_index(drop=True)
     for axes, metric in zip(grid, METRICS, strict=True):
-        samples = [metrics[metric][metrics["method"] == method] for method in METHODS]
-        axes.boxplot(samples, tick_labels=METHODS, widths=0.5, medianprops={"color": VERMILION})
-        axes.set(title=metric, ylabel=_UNITS.get(metric, "objective units"))
-        plain_numbers(axes.yaxis)
+        sns.boxplot(rows, x=metric, y="method", color=BLUE, fill=False, width=0.6, ax=axes)
+        axes.set(xlabel=_label(metric), ylabel="")
+        axes.tick_params(labelleft=axes in grid[::3])
+        axes.locator_params("x", nbins=3)
+        plain_numbers(axes.xaxis)
     return figure
 
 
 def by_problem(metrics: pd.DataFrame) -> Figure:
     """Figures 11–12: each metric, problem by problem."""
-    figure, grid = panels(rows=2, columns=3, height=4.1)
+    figure, grid = panels(rows=2, columns=3, height=3.1)
     for axes, metric in zip(grid, METRICS, strict=True):
         for method, (_, marker) in _LOOKS.items():
             rows = metrics[metrics["method"] == method]
             axes.plot(rows["problem"], rows[metric], marker=marker, label=method)
-        axes.set(title=metric, xlabel="Test problem", ylabel=_UNITS.get(metric, "objective units"))
-        axes.set_xticks([1, 4, 7, 10])
+        axes.set(title=_label(metric), xticks=[1, 4, 7, 10])
+        axes.set_xlabel("Test problem" if axes in grid[3:] else "")
+        axes.locator_params("y", nbins=3)
         plain_numbers(axes.yaxis)
     legend_below(figure)
     return figure
@@ -117,7 +125,7 @@ def by_problem(metrics: pd.DataFrame) -> Figure:
 
 def by_record(predictions: pd.DataFrame, label: str) -> Figure:
     """Figures 13 and 15: the true and the predicted value of the first 60 records."""
-    figure, (axes,) = panels(height=2.6)
+    figure, (axes,) = panels(height=1.9)
     rows = predictions.head(60)
     axes.scatter(rows.index + 1, rows["actual"], color=BLUE, label="True")
     axes.scatter(rows.index + 1, rows["Quadratic"], color=VERMILION, marker="x", label="Predicted")
@@ -128,19 +136,21 @@ def by_record(predictions: pd.DataFrame, label: str) -> Figure:
 
 def predicted(with_leak: pd.DataFrame, without: pd.DataFrame, label: str) -> Figure:
     """Figures 14 and 16: predicted against true, with and without the column that leaks."""
-    figure, grid = panels(columns=2)
+    figure, grid = panels(columns=2, height=2.3)
     titles = "(a) With the leak", "(b) Without it"
     for axes, rows, title in zip(grid, (with_leak, without), titles, strict=True):
         ends = rows["actual"].min(), rows["actual"].max()
         axes.plot(ends, ends, color=GREY)
         axes.scatter(rows["actual"], rows["Quadratic"], s=8, color=BLUE)
-        axes.set(title=title, xlabel=f"True {label.lower()}", ylabel=f"Predicted {label.lower()}")
+        axes.set(title=title, xlabel=f"True {label.lower()}", ylabel="Predicted")
+        axes.locator_params(nbins=4)
+        plain_numbers(axes.xaxis, axes.yaxis)
     return figure
 
 
 def forecast(series: Floats, forecasts: pd.DataFrame) -> Figure:
     """Draw the demand series and the linear preset's one-week forecasts."""
-    figure, (axes,) = panels(height=2.6)
+    figure, (axes,) = panels(height=1.9)
     axes.plot(series, label="Demand", linewidth=1)
     axes.plot(forecasts["Linear"], label="Forecast", linewidth=1)
     axes.set(xlabel="Week", ylabel="Demand (units per week)")

@@ -1,6 +1,7 @@
 """The chapter's tables, laid out for reading."""
 
 from collections.abc import Mapping
+from functools import cache
 
 import numpy as np
 import pandas as pd
@@ -17,12 +18,15 @@ from invrepro.papers.sarwar._printed import LARGER_IS_BETTER, METHODS, MODEL_NAM
 from invrepro.papers.sarwar._swarms import Pair, reference_front
 
 __all__ = [
+    "better_front",
     "confirmation",
     "factor_tests",
     "first_run",
     "items",
     "levels",
     "presets_held",
+    "printed_tests",
+    "records",
     "rmse",
     "scores",
     "tests",
@@ -111,6 +115,34 @@ def tests(metrics: pd.DataFrame) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=headers)
 
 
+@cache  # Wilcoxon's test is slow where there are ties, and three exhibits need it
+def _printed_tests(model: str) -> pd.DataFrame:
+    return tests(_printed.printed_metrics(model))
+
+
+def printed_tests(model: str) -> pd.DataFrame:
+    """Return the `tests` of Table 12 or 13."""
+    return _printed_tests(model).copy()
+
+
+def hypervolumes(runs: pd.DataFrame, model: str) -> pd.DataFrame:
+    """Pair the methods' hypervolumes in `rerun_fronts` or `contests`. No front counts as zero."""
+    own = runs.reset_index().groupby("model").get_group(model)
+    rerun = [name for name in ("problem", "run") if name in own]
+    return own.pivot(index=rerun, columns="method", values="HV").fillna(0)
+
+
+def better_front(reruns: pd.DataFrame, contests: pd.DataFrame) -> pd.DataFrame:
+    """Count MOBA's wins on hypervolume, at the paper's settings and on equal terms."""
+    rows = []
+    for terms, runs in [("The paper's settings", reruns), ("Equal evaluations and room", contests)]:
+        for model, name in MODEL_NAMES.items():
+            areas = hypervolumes(runs, model)
+            wins = f"{(areas['MOBA'] > areas['MOPSO']).sum()} of {len(areas)}"
+            rows.append((terms, name, areas["MOPSO"].mean(), areas["MOBA"].mean(), wins))
+    return pd.DataFrame(rows, columns=["Terms", "Model", "MOPSO", "MOBA", "MOBA is better in"])
+
+
 def winners(contests: pd.DataFrame) -> pd.DataFrame:
     """Name the better method on each metric by ANOVA, in each run of one model's contests."""
     if "run" in contests:  # ANOVA would take the sizes of our problems for noise
@@ -191,6 +223,13 @@ def confirmation(runs: pd.DataFrame) -> pd.DataFrame:
         rows.append((MODEL_NAMES[str(model)], method, tuned, middle, paper, p, beats))
     headers = ["Model", "Method", "Tuned", "Middle", "Paper's", "p", "Beats the noise"]
     return pd.DataFrame(rows, columns=headers)
+
+
+def records(name: str) -> pd.DataFrame:
+    """Return Table C1 or C2 with a column per record, which leaves room for its long headings."""
+    printed = _printed.table(name)
+    turned = printed.set_axis([str(row + 1) for row in range(len(printed))]).T
+    return turned.rename_axis("Record").reset_index()
 
 
 def rmse(learnt: Mapping[Pair, list[pd.DataFrame]]) -> pd.DataFrame:
