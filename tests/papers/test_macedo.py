@@ -1,5 +1,6 @@
 from dataclasses import replace
 
+import joblib
 import numpy as np
 import pandas as pd
 import pytest
@@ -7,7 +8,7 @@ import pytest
 from invrepro import InputError, example_path
 from invrepro.models import batch
 from invrepro.papers import macedo
-from invrepro.papers.macedo import claims, tables
+from invrepro.papers.macedo import _experiments, claims, tables
 from invrepro.papers.macedo._generate import witness_policy
 from invrepro.papers.macedo._rerun_claims import _gap_rises
 
@@ -103,3 +104,23 @@ def test_every_plan_that_never_overbuys_ends_with_the_same_stock():
     remainders = np.mod(-case.demand.sum(axis=1), case.batch_size).sum()
     for policy in (batch.heuristic_policy, batch.as_needed_policy):
         assert batch.calendar(case, policy(case))["stock"].iloc[-1] == remainders
+
+
+def test_only_a_brief_run_leaves_methods_out(monkeypatch):
+    monkeypatch.setattr(_experiments, "draw_case", lambda _, *rest: macedo.draw_case(2, *rest))
+    ones = dict.fromkeys(["seed", "replicates", "season_items"], 1)
+    effort = macedo.Budget.checked(quick=True, time_limit=30, seconds=30, tight=[0.6], **ones)
+    with joblib.parallel_config("sequential"):
+        tight, season = macedo.small_trials(effort)[0.6], macedo.season_trials(effort)
+        assert list(tight) == ["5-1", "10-1"]
+        assert all(trial.repaired.cost for trial in tight.values())
+        assert all(trial.milp.cost for trial in season.values())
+        assert macedo.small_trials(effort, brief=True)[0.6]["10-1"].repaired.cost is None
+        assert macedo.season_trials(effort, brief=True)[0.6].milp.cost is None
+
+
+def test_only_a_brief_quick_run_has_a_smaller_season():
+    defaults = {"time_limit": 60, "seconds": 4, "replicates": 4, "season_items": 465}
+    effort = macedo.Budget.checked(quick=True, seed=1, tight=[0.75, 0.9], **defaults)
+    assert effort.suited_to(10).season_items == 465
+    assert effort.suited_to(10, brief=True).season_items == 60

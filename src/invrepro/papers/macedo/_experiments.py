@@ -42,13 +42,23 @@ class Budget(Effort):
     season_items: Annotated[int, Field(ge=1, le=MOST_ITEMS)]
 
     def _lower(self, size: int) -> dict[str, Any]:
-        fewer = {"replicates": 1, "tight": (0.75,), "season_items": 60}
-        return {"time_limit": 5, "seconds": 0.25} | fewer
+        return {"time_limit": 5, "seconds": 0.5, "replicates": 1, "tight": (0.75,)}
+
+    def suited_to(self, size: int, *, brief: bool = False) -> "Budget":
+        """Lower the defaults for a quick run. If `brief`, lower the season's size and time too."""
+        if brief:
+            return _Brief.checked(**self.model_dump()).suited_to(size)
+        return super().suited_to(size)
 
     @property
     def sizes(self) -> tuple[int, ...]:
         """The numbers of items in the small instances."""
         return (5, 10) if self.quick else (10, 20, 30)
+
+
+class _Brief(Budget):
+    def _lower(self, size: int) -> dict[str, Any]:
+        return super()._lower(size) | {"seconds": 0.25, "season_items": 60}
 
 
 @dataclass(frozen=True)
@@ -112,49 +122,57 @@ def _trial(
     return Trial(case, best, milp, repaired, greedy, batch.check(case, greedy), seconds)
 
 
-def _small_trial(use: float, items: int, replicate: int, seed: int) -> Trial:
+def _small_trial(use: float, items: int, replicate: int, seed: int, brief: bool) -> Trial:
     case = draw_case(items, replicate, use)
     options: dict[str, Any] = {"seed": seed, "first_plan": witness_policy(case)}
     nodes = _NODES_TO_PROVE if use == LOOSE else _NODES
     best, seconds = timed(batch.solve, case, "reformulation", node_limit=nodes, **options)
     # At a tight budget the repair is a hard search itself, and would measure us, not the heuristic.
-    without = [] if use == LOOSE else ["repaired"]
+    without = ["repaired"] if brief and use != LOOSE else []
     trial = _trial(case, best, seconds, without, node_limit=_NODES, **options)
     return replace(trial, start_cost=batch.check(case, options["first_plan"]).cost)
 
 
-def small_trials(budget: Budget) -> dict[float, dict[str, Trial]]:
+def small_trials(budget: Budget, *, brief: bool = False) -> dict[float, dict[str, Trial]]:
     """Rerun Table 2 at the paper's budget level, and half as many instances at each tight one.
 
-    Every search starts from the witness plan, and is limited by nodes and not by the clock.
+    Every search starts from the witness plan, and is limited by nodes and not by the clock. If
+    `brief`, no plan is repaired at a tight budget, where a quick run then has only 10 items.
     """
     replicates = range(1, budget.replicates + 1)
-    tight_sizes = (10,) if budget.quick else budget.sizes
+    tight_sizes = (10,) if brief and budget.quick else budget.sizes
     runs = [
         *product([LOOSE], budget.sizes, replicates),
         *product(budget.tight, tight_sizes, replicates[: -(-len(replicates) // 2)]),
     ]
     trials: dict[float, dict[str, Trial]] = {}
     # The last take longest, so they start first.
-    done = in_parallel(_small_trial, [(*run, budget.seed) for run in runs[::-1]], "Table 2")[::-1]
+    jobs = [(*run, budget.seed, brief) for run in runs[::-1]]
+    done = in_parallel(_small_trial, jobs, "Table 2")[::-1]
     for (use, size, replicate), trial in zip(runs, done, strict=True):
         trials.setdefault(use, {})[f"{size}-{replicate}"] = trial
     return trials
 
 
-def _season_trial(use: float, budget: Budget) -> Trial:
+def _season_trial(use: float, budget: Budget, brief: bool) -> Trial:
     case = draw_case(budget.season_items, 1, use)
-    limit = min(max(budget.seconds, 1), budget.time_limit)  # a first plan can take a second
+    wanted = max(budget.seconds, 1) if brief else 3 * budget.seconds  # a first plan can take 1 s
+    limit = min(wanted, budget.time_limit)
     best, seconds = timed(batch.solve, case, "columns", seed=budget.seed, time_limit=limit)
-    # Like the paper, we do not give the case study to the MILP.
-    return _trial(case, best, seconds, ["milp"], seed=budget.seed, time_limit=budget.seconds)
+    without = ["milp"] if brief else []
+    return _trial(case, best, seconds, without, seed=budget.seed, time_limit=budget.seconds)
 
 
-def season_trials(budget: Budget) -> dict[float, Trial]:
-    """Plan a whole season's range at each budget level, by column generation."""
+def season_trials(budget: Budget, *, brief: bool = False) -> dict[float, Trial]:
+    """Plan a whole season's range at each budget level, by column generation.
+
+    If `brief`, that has `budget.seconds` and not three times as long, and as in the paper the
+    printed MILP is not run.
+    """
     uses = (LOOSE, *budget.tight)
     # The tightest takes longest, so it starts first.
-    done = in_parallel(_season_trial, [(use, budget) for use in reversed(uses)], "The season")
+    jobs = [(use, budget, brief) for use in reversed(uses)]
+    done = in_parallel(_season_trial, jobs, "The season")
     return dict(zip(uses, reversed(done), strict=True))
 
 

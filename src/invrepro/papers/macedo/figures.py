@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 import pandas as pd
+import seaborn as sns
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
@@ -109,9 +110,21 @@ def times(trials: Mapping[str, Mapping[str, Trial]]) -> Figure:
     figure, grid = panels(columns=len(trials), height=3.2)
     for axes, (title, own) in zip(grid, trials.items(), strict=True):
         seconds = pd.DataFrame({name: trial.seconds for name, trial in own.items()}).T
-        for method, marker in zip(seconds, MARKERS, strict=False):
-            axes.semilogy(seconds.index, seconds[method], marker, label=method)
-        axes.set(title=title, xlabel="Instance", ylabel="Time (seconds)")
+        sns.pointplot(
+            seconds.reset_index().melt("index"),
+            x="index",
+            y="value",
+            hue="variable",
+            markers=list(MARKERS),
+            dodge=0.6,  # side by side, since two methods can take the same time
+            linestyle="none",
+            markersize=3,
+            errorbar=None,
+            ax=axes,
+        )
+        axes.legend().remove()
+        axes.sharey(grid[0])
+        axes.set(title=title, xlabel="Instance", ylabel="Time (seconds)", yscale="log")
         axes.tick_params("x", labelrotation=60)
         plain_numbers(axes.yaxis)
     legend_below(figure)
