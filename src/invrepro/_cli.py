@@ -11,7 +11,7 @@ import typer
 from typer.core import TyperCommand
 
 from invrepro._catalogue import MODELS, PAPERS, find_model, find_paper
-from invrepro._errors import BuildError, InputError
+from invrepro._errors import BuildError, InputError, note
 from invrepro._parameters import converted, declared
 
 BUILD_FAILED, BAD_INPUT, NO_PLAN = 1, 2, 3
@@ -62,7 +62,12 @@ Pairs = Annotated[
 
 def _named(pairs: Any) -> dict[str, str]:
     """Values stay text here. Whoever uses one knows its type, and converts it."""
-    return {name.replace("-", "_"): value for name, value in pairs or []}
+    named: dict[str, str] = {}
+    for name, value in ((name.replace("-", "_"), value) for name, value in pairs or []):
+        if named.setdefault(name, value) != value:
+            note(f"{name} was given twice. {value} is used, and not {named[name]}.")
+        named[name] = value
+    return named
 
 
 @contextmanager
@@ -123,7 +128,7 @@ def run(
 def solve(
     model: Annotated[str, typer.Argument(help=f"One of: {', '.join(MODELS)}.")],
     instance: Annotated[
-        Path | None, typer.Argument(help="A folder or a workbook; the paper's case by default.")
+        Path | None, typer.Argument(help="A folder or a file; the paper's case by default.")
     ] = None,
     settings: Pairs = None,
     method: Annotated[str | None, typer.Option(help="The best we have, by default.")] = None,

@@ -1,5 +1,6 @@
 """What can go wrong, and how it is said."""
 
+import warnings
 from collections.abc import Iterable
 from difflib import get_close_matches
 
@@ -22,6 +23,11 @@ class InputError(ValueError):
 
 class InputWarning(UserWarning):
     """The input was read, on an assumption that its owner should know about."""
+
+
+def note(message: str) -> None:
+    """Tell the input's owner what was assumed. The command line prints it on standard error."""
+    warnings.warn(message, InputWarning, stacklevel=2)
 
 
 class BuildError(RuntimeError):

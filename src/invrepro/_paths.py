@@ -13,7 +13,8 @@ INSTANCES = _ROOT / "data" / "instances"
 AMENDMENTS = _ROOT / "data" / "amendments"
 PUBLISHED = _ROOT / "data" / "published"
 
-TEXT_SUFFIXES, WORKBOOK_SUFFIXES = (".csv", ".tsv", ".txt"), (".xlsx", ".xlsm")  # of a table
+TEXT_SUFFIXES = (".csv", ".tsv", ".txt")  # of a table
+WORKBOOK_SUFFIXES = (".xlsx", ".xlsm", ".xls", ".xlsb", ".ods")
 
 
 def example_path(name: str) -> Path:

@@ -45,7 +45,7 @@ class Result(Generic[PolicyT]):
         bound: A cost that no plan can beat. None if none is known.
         cost_parts: The cost, split by kind.
         plan: One dictionary per row of the plan.
-        message: What was done, or why there is no plan.
+        message: What was read, and then the `outcome`.
         policy: The plan's decisions, in the form that the model's `check` takes.
 
     """
@@ -58,6 +58,12 @@ class Result(Generic[PolicyT]):
     message: str = ""
     policy: PolicyT | None = None
     _columns: tuple[str, ...] | None = field(default=None, compare=False, repr=False)
+    _read: str = field(default="", compare=False, repr=False)  # with which the message begins
+
+    @property
+    def outcome(self) -> str:
+        """What was done and which limits bind, or why there is no plan."""
+        return self.message.removeprefix(self._read).lstrip()
 
     @property
     def gap(self) -> float | None:
@@ -92,7 +98,7 @@ class Result(Generic[PolicyT]):
         return "\n".join(name + value.rjust(width - len(name)) for name, value in lines)
 
     def __str__(self) -> str:
-        blocks = [self._summary(), self.message]
+        blocks = [self._read, self._summary(), self.outcome]
         if self.plan:
             blocks.append(
                 self.to_frame().to_string(

@@ -11,3 +11,8 @@ def heading(name: str) -> str:
 def anchor(name: str) -> str:
     """Return a name that is safe in a link or as a file's: `table-3` for Table 3."""
     return re.sub(r"\W+", "-", name.casefold()).strip("-")
+
+
+def counted(count: int, noun: str) -> str:
+    """Return `1 item` or `2,000 items`."""
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"

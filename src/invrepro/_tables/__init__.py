@@ -1,7 +1,8 @@
 """Reading instances as people save them, and writing tables that spreadsheets open safely.
 
-`sheets` turns files into grids of cells, with `delimited` for CSV. `layout` finds the header and
-the data in a grid, `numerals` reads numbers in either decimal convention, `schema` describes what
-a table must hold, and `reader` checks the one against the other. `series` reads figures by
-period, which `periods` puts in time order.
+`sources` finds the tables, and `delimited` and `workbooks` turn them into the grids of `sheets`.
+`layout` finds the header and the data in a grid, `numerals` reads numbers in either decimal
+convention, `schema` describes what a table must hold, and `reader` checks the one against the
+other. `series` reads demand by period, with `lines` for a sales export; `budgets` and `square`
+read the other shapes. `labels` reads the names of periods, and `periods` puts them in time order.
 """

@@ -4,11 +4,11 @@ import codecs
 import csv
 import io
 import re
-import warnings
 from itertools import islice
 from pathlib import Path
 
-from invrepro._errors import InputError, InputWarning
+from invrepro._errors import InputError
+from invrepro._tables.sheets import Sheet, refuse_if_huge, tidy
 
 _DELIMITERS = ",;\t|"
 _SAMPLE_LINES = 60
@@ -23,9 +23,10 @@ _BYTE_ORDER_MARKS = (
 _WORKBOOK_SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")  # .xlsx and .xls
 
 
-def read_delimited(path: Path, most_rows: int) -> tuple[list[list[str]], str]:
-    """Return the rows of a text table, and the mark that separates their cells."""
-    text = _decode(path)
+def read_delimited(path: Path, most_rows: int, encoding: str | None) -> Sheet:
+    """Read a text table. `encoding` is for a file that is not Unicode."""
+    refuse_if_huge(path.name, path.stat().st_size)
+    text, notes = _decode(path, encoding)
     if sum(1 for _ in _FILLED_LINE.finditer(text)) > most_rows + _SAMPLE_LINES:
         raise InputError(f"{path.name} has over {most_rows:,} rows. Split the instance.")
     sample = list(islice(filter(str.strip, text.splitlines()), _SAMPLE_LINES))
@@ -41,7 +42,8 @@ def read_delimited(path: Path, most_rows: int) -> tuple[list[list[str]], str]:
         raise InputError(f"{path.name}, row {len(rows) + 1}: {advice}") from error
     if rows[-1] != ["end"]:
         raise InputError(f"{path.name}, row {len(rows)}: {advice}")
-    return rows[:-1], delimiter
+    cells, commas = [list(map(tidy, row)) for row in rows[:-1]], delimiter == ","
+    return Sheet(path.name, cells, point_may_group=not commas, comma_separated=commas, notes=notes)
 
 
 def _delimiter_score(lines: list[str], delimiter: str) -> int:
@@ -57,24 +59,27 @@ def _delimiter_score(lines: list[str], delimiter: str) -> int:
     return best
 
 
-def _decode(path: Path) -> str:
+def _decode(path: Path, named: str | None) -> tuple[str, tuple[str, ...]]:
     data = path.read_bytes()
     if data.startswith(_WORKBOOK_SIGNATURES):
         raise InputError(f"{path.name} is a workbook under another name. Save it as CSV or .xlsx.")
     encoding = next((name for mark, name in _BYTE_ORDER_MARKS if data.startswith(mark)), None)
     if encoding is None and b"\0" in data[:2]:
         encoding = "utf-16-be" if data[0] == 0 else "utf-16-le"
+    data = data if encoding else data.rstrip(b"\x1a")  # the end mark of old Windows programs
     try:
-        text = data.decode(encoding or "utf-8-sig")
+        return data.decode(encoding or "utf-8-sig").rstrip("\x1a"), ()
     except UnicodeDecodeError as error:
         if encoding:
             raise InputError(f"{path.name} is damaged. Save it again as CSV UTF-8.") from error
-        # A file does not say which code page it is in, but digits are the same in all of them.
-        text = data.decode("cp1252", errors="replace")
-        warnings.warn(
-            f"{path.name} is not UTF-8, and was read as Windows-1252. "
-            "If names look wrong, save it as CSV UTF-8.",
-            InputWarning,
-            stacklevel=2,
+    if named is None:
+        # A few names are too little to guess a code page from, but digits are the same in all.
+        doubt = (
+            f"{path.name} is not UTF-8, and was read as Windows-1252. If names look wrong, save it "
+            "as CSV UTF-8, or set encoding to its own, such as cp1251, gbk or shift_jis."
         )
-    return text.rstrip("\x1a")  # the end-of-file mark of old Windows programs
+        return data.decode("cp1252", errors="replace"), (doubt,)
+    try:
+        return data.decode(named), ()
+    except UnicodeError as error:
+        raise InputError(f"{path.name} is not in the encoding {named}. Set another.") from error

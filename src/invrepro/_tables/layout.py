@@ -2,24 +2,35 @@
 
 import math
 import re
-import warnings
 from collections.abc import Collection
 from typing import Any
 
-from invrepro._errors import InputError, InputWarning
+from invrepro._errors import InputError, note
 from invrepro._tables.numerals import Numerals
-from invrepro._tables.sheets import HEADER_SEARCH_ROWS, Sheet, known_name, nearest_name, plain_name
+from invrepro._tables.sheets import (
+    HEADER_SEARCH_ROWS,
+    Sheet,
+    columns_called,
+    is_other_name,
+    known_name,
+    nearest_name,
+    plain_name,
+    unit_of,
+)
 
 NumberedRows = list[tuple[int, dict[str, Any]]]
 
-TOTALS = re.compile(r"(grand_?|sub_?)?totals?|sum")
+_TOTALS = re.compile(r"(grand_?|sub_?)?totals?|sum")
 
 
 def rows_below_header(
-    sheet: Sheet, columns: Collection[str], required: list[str]
+    sheet: Sheet, columns: Collection[str], required: list[str], key: str | None = None
 ) -> tuple[NumberedRows, list[str]]:
-    """Return the rows under the header, and what is wrong with their layout."""
-    start, positions = _find_header(sheet, columns, required)
+    """Return the rows under the header, and what is wrong with their layout.
+
+    `key` is the owner's choice of the column that names the rows, if this table has it.
+    """
+    start, positions = _find_header(sheet, columns, required, key)
     return named_cells(sheet, start, positions), shifted_rows(sheet, start, max(positions.values()))
 
 
@@ -33,39 +44,62 @@ def named_cells(sheet: Sheet, header_row: int, positions: dict[str, int]) -> Num
     return rows
 
 
+def header_of(sheet: Sheet, columns: Collection[str]) -> tuple[int, list[Any]]:
+    """Return the number and the cells of the top row that names the most of the columns."""
+    top = sheet.rows[:HEADER_SEARCH_ROWS] or [[]]
+    header = max(top, key=lambda row: sum(bool(columns_called(name, row)) for name in columns))
+    return top.index(header) + 1, header
+
+
 def _find_header(
-    sheet: Sheet, columns: Collection[str], required: list[str]
+    sheet: Sheet, columns: Collection[str], required: list[str], key: str | None
 ) -> tuple[int, dict[str, int]]:
     """Return the header's row number and each column's position, or raise InputError."""
     if sheet.fault:
         raise InputError(sheet.fault)
     if all(cell is None for row in sheet.rows for cell in row):
         raise InputError(f"{sheet.label} is empty. Give it the columns {', '.join(required)}.")
-    top = [[known_name(cell, columns) for cell in row] for row in sheet.rows[:HEADER_SEARCH_ROWS]]
-    header = max(top, key=lambda names: len(set(names) & set(columns)))
-    number = top.index(header) + 1
+    number, header = header_of(sheet, columns)
     place = f"{sheet.label}, row {number}"
+    found = {name: columns_called(name, header) for name in columns}
+    if key and columns_called(key, header):
+        found[required[0]] = columns_called(key, header)
+    taken = {at for places in found.values() for at in places}
+    spare = [plain_name(cell) for at, cell in enumerate(header) if cell and at not in taken]
 
     problems = []
-    spare = [name for name in header if name not in columns]
-    for name in columns:
-        if header.count(name) > 1:
+    for name, places in found.items():
+        named = " or ".join(repr(header[at]) for at in places)
+        if len({plain_name(header[at]) for at in places}) < len(places):
             problems.append(f"{place}: two columns are called {name}. Keep one.")
-        if name in header:
-            continue
-        near = nearest_name(name, spare)
-        advice = (
-            f"If {near} is that column, rename it."
-            if near
-            else "Add it, or rename the one that holds it."
-        )
-        if name in required:
-            problems.append(f"{place}: there is no column called {name}. {advice}")
-        elif near:
-            warnings.warn(f"{place}: no {name} was read. {advice}", InputWarning, stacklevel=2)
+        elif len(places) > 1 and name in ("item", "site"):
+            note(f"{place}: the {name} could be {named}. The first was read: see item_column.")
+        elif len(places) > 1:
+            problems.append(f"{place}: the {name} could be {named}. Call one of them {name}.")
+        elif not places:
+            near = nearest_name(name, spare)
+            advice = "Add it, or rename the one that holds it."
+            advice = f"If {near} is that column, rename it." if near else advice
+            if name in required:
+                problems.append(f"{place}: there is no column called {name}. {advice}")
+            elif near:
+                note(f"{place}: no {name} was read. {advice}")
     if problems:
         raise InputError(*problems)
-    return number, {name: header.index(name) for name in columns if name in header}
+    positions = {name: places[0] for name, places in found.items() if places}
+    note_units(place, {name: header[at] for name, at in positions.items() if name != required[0]})
+    return number, positions
+
+
+def note_units(place: str, headers: dict[str, Any]) -> None:
+    """Say which figures came under a unit, or under a name that might mean something else."""
+    if odd := [
+        f"{header!r} as {name}"
+        for name, header in headers.items()
+        if known_name(header, [name]) != name
+        and (unit_of(header) or (name == "demand" and is_other_name(header, name)))
+    ]:
+        note(f"{place}: read {', '.join(odd)}. No unit is converted, so all must agree.")
 
 
 def shifted_rows(sheet: Sheet, header_row: int, last_column: int) -> list[str]:
@@ -90,12 +124,18 @@ def shifted_rows(sheet: Sheet, header_row: int, last_column: int) -> list[str]:
     return problems
 
 
+def is_total(label: str | None) -> bool:
+    """Recognise `Total`, and subtotals such as `Boots total`."""
+    name = plain_name(label)
+    return any(_TOTALS.fullmatch(word) for word in [name, *name.split("_")])
+
+
 def without_totals(
     label: str, rows: NumberedRows, required: list[str], figures: list[str], numerals: Numerals
 ) -> NumberedRows:
     """Drop rows of totals. Unlike an item that is called Total, they have gaps or add up."""
     key = required[0]
-    named = {number for number, row in rows if TOTALS.fullmatch(plain_name(row[key]))}
+    named = {number for number, row in rows if _TOTALS.fullmatch(plain_name(row[key]))}
     parts = [row for number, row in rows if number not in named]
     kept = []
     for number, row in rows:
@@ -110,8 +150,7 @@ def without_totals(
             # Totals may go by any name, in any language.
             doubtful = all(_adds_up(row, parts[:-1], name, numerals) for name in figures)
         if doubtful:
-            message = f"{label}, row {number}: {row[key]!r} was read as data. Delete it if a total."
-            warnings.warn(message, InputWarning, stacklevel=2)
+            note(f"{label}, row {number}: {row[key]!r} was read as data. Delete it if a total.")
         kept.append((number, row))
     return kept
 

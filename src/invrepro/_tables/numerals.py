@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable
+from functools import cached_property
 
 _CURRENCY = r"(?:[A-Z]{0,2}[$€£¥₹₩₽₺₫฿]|Rp\.?|USD|EUR|GBP|IDR|MXN|CHF)"
 _CURRENCY_AT_EITHER_END = re.compile(rf"^([+-]?)\s*{_CURRENCY}\s*|\s*{_CURRENCY}$")
@@ -9,6 +10,17 @@ _CURRENCY_AT_EITHER_END = re.compile(rf"^([+-]?)\s*{_CURRENCY}\s*|\s*{_CURRENCY}
 _POINT_GROUPING_CURRENCY = re.compile("Rp|IDR|₫")
 # A typeset minus, and the full-width marks of East Asian keyboards.
 _PLAIN_MARKS = str.maketrans("−－．，％￥", "--.,%¥")
+# Most numerals, and none that could have a thousands separator.
+_PLAIN = re.compile(r"[0-9]+(\.([0-9]{1,2}|[0-9]{4,}))?|(0|[0-9]{4,})\.[0-9]+")
+
+
+class Percentage(float):
+    """A workbook's number that is shown with a per cent sign."""
+
+
+def is_percentage(cell: object) -> bool:
+    """Say whether a cell was written as a percentage."""
+    return isinstance(cell, Percentage) or (isinstance(cell, str) and cell.endswith(("%", "％")))
 
 
 def _pattern(decimal_mark: str, group_mark: str) -> re.Pattern[str]:
@@ -41,12 +53,18 @@ class Numerals:
     """
 
     def __init__(self, cells: Iterable[object], *, point_may_group: bool = False) -> None:
-        readings = (_readings(cell) for cell in cells if isinstance(cell, str))
-        self._marks = {mark for reading in readings if len(reading) == 1 for mark in reading}
+        self._cells = cells  # not looked at unless a numeral reads two ways
         self._point_may_group = point_may_group
+
+    @cached_property
+    def _marks(self) -> set[str]:
+        readings = map(_readings, {cell for cell in self._cells if isinstance(cell, str)})
+        return {mark for reading in readings if len(reading) == 1 for mark in reading}
 
     def read(self, text: str) -> float:
         """Return the value of `text`, or raise ValueError if that would take a guess."""
+        if _PLAIN.fullmatch(text):
+            return float(text)
         readings = _readings(text)
         values = sorted(set(readings.values()))
         if text.startswith("="):

@@ -1,36 +1,17 @@
-"""Labels of periods, such as 3, W07, Jan-98 or 2024-03-01, put in time order."""
+"""Putting the labels of periods in time order, and naming the periods that have none."""
 
-import re
-import warnings
-from collections.abc import Iterable
+import calendar
+from collections.abc import Collection, Iterable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
-from datetime import date, datetime
-from functools import lru_cache
+from datetime import date
 from itertools import pairwise
 
-from invrepro._errors import InputError, InputWarning
+from invrepro._errors import InputError, note
+from invrepro._tables import labels
+from invrepro._tables.labels import readings, shared_styles, spelt, without_time
 
 MOST_PERIODS = 400
-
-_NUMBERED = re.compile(
-    r"(?:demand )?(?:(?:w|wk|week|kw|p|period|t|m|month|d|day|q|quarter|y|year) )?(\d{1,9})"
-)
-_MONTH_NAME = re.compile(
-    r"\b(january|february|march|april|june|july|august|sept(ember)?|october|november|december)\b"
-)
-_TIME_OF_DAY = re.compile(r"[ T]\d\d?:\d\d(:\d\d)?$")
-# With no year given, it may be a leap year or not. Each style ends in the one that it assumes.
-_DAYS_OF_ANY_YEAR = {"%d %b|2000": 366, "%b %d|2000": 366, "%d %b|2001": 365, "%b %d|2001": 365}
-_DAYS = (
-    *("%Y %m %d", "%Y%m%d", "%d %m %Y", "%m %d %Y", "%d %m %y", "%m %d %y"),
-    *("%d %b %Y", "%d %b %y", "%b %d %Y", *_DAYS_OF_ANY_YEAR, "serial"),
-)
-_MONTHS = ("%Y %m", "%Y m %m", "%Y%m", "%m %Y", "%b %Y", "%b %y", "%Y %b", "%b|2001")
-_WEEKS = ("%G w %V", "%G week %V", "w %V %G", "week %V %G", "%G %V", "%G%V")
-_YEAR_LENGTHS = _DAYS_OF_ANY_YEAR | {"%b|2001": 12}
-_DIGITS_NEEDED = {"%Y%m%d": 8, "%Y%m": 6, "%G%V": 6}
-_SERIAL_DATES = range(30_000, 70_000)  # as a spreadsheet counts days, from 1982 to 2091
 _WEEKS_IN_A_YEAR = 53
 _ENDS_OF_YEAR = (4, 12, 52, 53)  # after which quarters, months or weeks start again at 1
 
@@ -43,64 +24,59 @@ class Timeline:
     position: dict[str, int]
 
 
-@lru_cache(maxsize=4096)
-def readings(label: str) -> dict[str, int]:
-    """Return every way to read a label: its style, and the days, months or so that it counts."""
-    text = _TIME_OF_DAY.sub("", label).casefold()
-    text = _MONTH_NAME.sub(lambda name: name[0][:3], " ".join(re.findall(r"\d+|[^\W\d_]+", text)))
-    found = {}
-    if (numbered := _NUMBERED.fullmatch(text)) and not label.startswith("-"):
-        found["number"] = int(numbered[1])
-        if found["number"] in _SERIAL_DATES:
-            found["serial"] = date(1899, 12, 30).toordinal() + found["number"]
-    if quarter := re.fullmatch(r"(\d{4}) q ([1-4])|q ([1-4]) (\d{4})", text):
-        found["quarter"] = 4 * int(quarter[1] or quarter[4]) + int(quarter[2] or quarter[3])
-    for style in (*_DAYS, *_MONTHS, *_WEEKS):
-        if len(text) != _DIGITS_NEEDED.get(style, len(text)):
-            continue
-        with suppress(ValueError):
-            if style in _WEEKS:
-                found[style] = datetime.strptime(f"{text} 1", f"{style} %u").toordinal() // 7
-            else:
-                pattern, _, year = style.partition("|")
-                day = datetime.strptime(
-                    text + f" {year}" * bool(year), pattern + " %Y" * bool(year)
-                )
-                found[style] = day.toordinal() if style in _DAYS else _month_count(day)
-    return found
+def timeline(
+    runs: Iterable[Sequence[str]], place: str, *, fill_gaps: bool, unwanted: Collection[str] = ()
+) -> Timeline:
+    """Order the labels of a table. With `fill_gaps`, a period that has no label is added.
 
-
-def _month_count(day: date) -> int:
-    return 12 * day.year + day.month
-
-
-def timeline(labels: Iterable[str], place: str, *, fill_gaps: bool) -> Timeline:
-    """Order the labels of a table. With `fill_gaps`, a period that has no label is added."""
-    read = {label: readings(label) for label in dict.fromkeys(labels)}
-    styles = set.intersection(*map(set, read.values()))
-    if not styles:
+    `runs` has each item's labels as they stand in the table. Where labels have no year, their
+    order shows where the season starts. The order of the items themselves never counts.
+    """
+    runs = list(dict.fromkeys(map(tuple, runs)))
+    read = {label: readings(label) for run in runs for label in run}
+    if not (styles := [style for style in shared_styles(read) if style not in unwanted]):
         first, *others = read
-        odd = next((label for label in others if not read[label].keys() & read[first]), others[-1])
+        odd = next((label for label in read if not read[label].keys() & read[first]), None)
+        odd = odd or [first, *others][-1]
         raise InputError(
             f"{place}: {first!r} and {odd!r} are written in two ways. "
             "Use one, and delete any subtotals."
         )
-    counts = {style: [read[label][style] for label in read] for style in sorted(styles)}
-    orders = [order for style in counts if (order := _positions(style, counts[style], place))]
+    neighbours = {pair for run in runs for pair in pairwise(run)}
+    orders: dict[tuple[int, ...], bool] = {}
+    for style in styles:
+        pairs = {(read[before][style], read[after][style]) for before, after in neighbours}
+        counts, assumed = _into_one_season(style, [read[k][style] for k in read], pairs, place)
+        if order := _positions(style, counts):
+            orders[order] = orders.get(order, True) and assumed
     if not orders:
         raise InputError(f"{place}: the dates are not evenly spaced. Number the periods instead.")
     # The likeliest reading is the one that leaves the fewest periods out.
     shortest = min(map(max, orders))
-    best, *rivals = {order for order in orders if max(order) == shortest}
+    best, *rivals = (order for order in orders if max(order) == shortest)
     if rivals:
         raise InputError(
             f"{place}: periods such as {list(read)[-1]!r} read in two ways. "
-            "Write them as 2024-03-31, or number them."
+            "Write them as 2024-03-31, or set day_first to true or false."
         )
     position = dict(zip(read, best, strict=True))
-    named = {where: _TIME_OF_DAY.sub("", label) for label, where in position.items()}
+    named = {where: without_time(label) for label, where in position.items()}
     _check_gaps(named, place, fill_gaps)
+    if orders[best]:
+        note(
+            f"{place}: the periods have no year, and were put in the order {named[0]!r} to "
+            f"{named[shortest]!r}. If that is wrong, add the year."
+        )
     return Timeline(tuple(named.get(at, "") for at in range(shortest + 1)), position)
+
+
+def refuse_if_many(count: int, place: str) -> None:
+    """Refuse a season of too many periods."""
+    if count > MOST_PERIODS:
+        raise InputError(
+            f"{place}: there are {count:,} periods, and at most {MOST_PERIODS} can be planned. "
+            "Use longer periods, or fewer."
+        )
 
 
 def _check_gaps(named: dict[int, str], place: str, fill_gaps: bool) -> None:
@@ -111,74 +87,126 @@ def _check_gaps(named: dict[int, str], place: str, fill_gaps: bool) -> None:
             f"{place}: {missing}. Add it, or number the periods from 1. "
             "If nothing was sold then, set blank_demand_is_zero to true."
         )
-    if max(named) >= MOST_PERIODS:
-        raise InputError(
-            f"{place}: there are {max(named) + 1:,} periods, and at most {MOST_PERIODS} can be "
-            "planned. Use longer periods, or fewer."
-        )
+    refuse_if_many(max(named) + 1, place)
     if gaps:
         added = max(named) + 1 - len(named)
-        message = f"{place}: {missing}. In all, {added} with no demand were added."
-        warnings.warn(message, InputWarning, stacklevel=2)
+        note(f"{place}: {missing}. In all, {added} with no demand were added.")
 
 
-def _positions(style: str, counts: list[int], place: str) -> tuple[int, ...]:
+def _spacing(style: str, counts: list[int]) -> tuple[list[int], int, bool]:
+    """Return the counts, the step between periods, and whether days were taken as months."""
+    if style not in labels.DAYS or len(set(counts)) == 1:
+        return counts, 1, False
+    steps = [after - before for before, after in pairwise(sorted(set(counts)))]
+    if min(steps) < 28 or not any(step % min(steps) for step in steps):
+        return counts, min(steps), False
+    months = [labels.month_count(date.fromordinal(day)) for day in counts]  # of unequal length
+    return months, max(1, round(min(steps) / 30.4)), True
+
+
+def _positions(style: str, counts: list[int]) -> tuple[int, ...]:
     """Count each label's periods from the first. Return nothing for unevenly spaced days."""
-    if style in _YEAR_LENGTHS:
-        counts = _across_new_year(counts, _YEAR_LENGTHS[style])
-    elif style == "number":
-        counts = _numbers_across_new_year(counts, place)
-    step = 1
-    if style in _DAYS and len(set(counts)) > 1:
-        steps = [after - before for before, after in pairwise(sorted(set(counts)))]
-        step = min(steps)
-        if step >= 28 and any(each % step for each in steps):  # months, of unequal length
-            counts = [_month_count(date.fromordinal(day)) for day in counts]
-            step = max(1, round(step / 30.4))
-            if len(set(counts)) <= len(steps):  # two of the days are in one month
-                return ()
-    start = min(counts)
-    if any((count - start) % step for count in counts):
+    spaced, step, _ = _spacing(style, counts)
+    start = min(spaced)
+    if len(set(spaced)) < len(set(counts)) or any((count - start) % step for count in spaced):
         return ()
-    return tuple((count - start) // step for count in counts)
+    return tuple((count - start) // step for count in spaced)
 
 
-def _across_new_year(counts: list[int], year: int) -> list[int]:
-    """Move labels into the next year if the table's order, or a gap of half a year, says so."""
-    drops = [after for before, after in pairwise(counts) if after < before]
-    in_turn = len(drops) == 1 and counts[-1] < counts[0]
-    gap, start = max(((b - a, b) for a, b in pairwise(sorted(counts))), default=(0, 0))
-    if not (in_turn or 2 * gap > year):
-        return counts
-    start = start if 2 * gap > year else counts[0]
-    moved = [count + year * (count < start) for count in counts]
+def _into_one_season(
+    style: str, counts: list[int], pairs: set[tuple[int, int]], place: str
+) -> tuple[list[int], bool]:
+    """Move labels with no year into the next one, and say whether that took an assumption.
+
+    `pairs` are the counts that follow one another in some item's rows.
+    """
+    ordered = sorted(set(counts))
+    year = ordered[-1] if style == "number" else labels.YEAR_LENGTHS.get(style)
+    if not year:
+        return counts, False
+
+    def moved(start: int) -> list[int]:
+        return [count + year * (count < start) for count in counts]
+
+    def fits(start: int) -> bool:
+        return all((a < start, a) < (b < start, b) for a, b in pairs)
+
+    gap, after_gap = max(((b - a, b) for a, b in pairwise(ordered)), default=(0, 0))
+    if style == "number":
+        # A number does not give its year's length, so none may be missing.
+        is_long_gap = 2 * gap > _WEEKS_IN_A_YEAR >= year
+        wraps = ordered[0] == 1 and year in _ENDS_OF_YEAR and (is_long_gap or not fits(1))
+        starts = [s for s in ordered[1:] if wraps and max(moved(s)) - s < len(ordered) and fits(s)]
+        if is_long_gap and not starts:
+            raise InputError(
+                f"{place}: the periods may run on into a new year. Add the year, as in 2024-W51, "
+                "or give every period from the first to the last."
+            )
+        return (moved(starts[0]), gap == 1) if starts else (counts, False)
+
+    if 2 * gap > year:
+        return moved(after_gap), not fits(after_gap)
     # A few days' slack, since 52 weeks are less than a year.
-    return moved if max(moved) - min(moved) <= max(counts) - min(counts) + year // 100 else counts
+    longest = ordered[-1] - ordered[0] + year // 100
+    starts = [start for start in ordered if max(moved(start)) - start <= longest]
+    fitting = list(filter(fits, starts)) or starts
+    start = fitting[0]
+    return moved(start), len(fitting) > 1
 
 
-def _numbers_across_new_year(counts: list[int], place: str) -> list[int]:
-    """Recognise W51, W52, W1. A number does not give its year's length, so none may be missing."""
-    breaks = [(before, after) for before, after in pairwise(counts) if after != before + 1]
-    if (
-        len(breaks) == 1
-        and breaks[0][1] == 1
-        and breaks[0][0] in _ENDS_OF_YEAR
-        and counts[-1] < counts[0]
-    ):
-        if counts[-1] + 1 == counts[0]:
-            message = f"{place}: the periods were taken to run on into a new year, as they stand."
-            warnings.warn(message, InputWarning, stacklevel=2)
-        return list(range(len(counts)))
-    if max(counts) <= _WEEKS_IN_A_YEAR and any(
-        2 * (after - before) > _WEEKS_IN_A_YEAR for before, after in pairwise(sorted(counts))
-    ):
-        raise InputError(
-            f"{place}: the periods may run on into a new year. Add the year, as in 2024-W51, "
-            "or give every period from the first to the last."
-        )
-    return counts
+def period_names(periods: Sequence[str], positions: Iterable[int]) -> list[str]:
+    """Name periods as their owner would, even those before the first, which is at position 0."""
+    positions = list(positions)
+    known = {at: label for at, label in enumerate(periods) if label}
+    if not known:
+        return [str(at + 1) for at in positions]
+    first, styles = min(known), shared_styles(known.values())
+    for kind in labels.KINDS:
+        ways = {_names(known, style, positions) for style in styles if style in kind} - {None}
+        if ways:
+            break
+    # Where the labels can be carried on in two ways, or in none, we count from the first.
+    agreed = [{*names} for names in zip(*filter(None, ways), strict=True)]
+    return [
+        (names.pop() if len(names) == 1 else None)
+        or known.get(at)
+        or f"{abs(at - first)} {'before' if at < first else 'after'} {known[first]}"
+        for at, names in zip(positions, agreed or [set() for _ in positions], strict=True)
+    ]
 
 
-def same_kind(style: str) -> tuple[str, ...]:
-    """Return the styles that count in the same unit as this one."""
-    return next((styles for styles in (_DAYS, _MONTHS, _WEEKS) if style in styles), (style,))
+def _names(
+    known: dict[int, str], style: str, positions: list[int]
+) -> tuple[str | None, ...] | None:
+    """Carry the labels on in one style, or return None if it does not give their order."""
+    first = min(known)
+    example, counts = known[first], [readings(label)[style] for label in known.values()]
+    year = max(counts) if style == "number" else labels.YEAR_LENGTHS.get(style, 0)
+    counts = [count + year * (count < counts[0]) for count in counts]
+    if _positions(style, counts) != tuple(at - first for at in known):
+        return None
+    spaced, step, by_month = _spacing(style, counts)
+    if style in labels.DAYS and len(counts) > 1 and not by_month and step >= 28:
+        days = [date.fromordinal(count) for count in counts]
+        if len({day.day for day in days}) == 1:  # two months may happen to be equally long
+            spaced, step, by_month = list(map(labels.month_count, days)), round(step / 30.4), True
+    own = dict(zip(known, counts, strict=True))
+
+    def name(at: int) -> str | None:
+        if at in known:
+            return spelt(own[at], style, example) if style in labels.DATES else known[at]
+        count = spaced[0] + (at - first) * step
+        if style in labels.DAYS and len(known) == 1:
+            return None  # one day does not say how long a period is
+        if style == "number" and count < 1 and not example.isdecimal():
+            return None
+        with suppress(ValueError, OverflowError):  # the calendar has ends
+            if by_month:
+                month = labels.first_of_month(count)
+                day = max(date.fromordinal(each).day for each in counts)
+                last = calendar.monthrange(month.year, month.month)[1]
+                count = month.replace(day=min(day, last)).toordinal()
+            return spelt(count, style, example)
+        return None
+
+    return tuple(map(name, positions))

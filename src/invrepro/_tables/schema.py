@@ -1,17 +1,19 @@
 """Checked records: a row of a table, or a set of named settings."""
 
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from datetime import date, time, timedelta
 from functools import cache
-from typing import Annotated, Any, Self, TypeVar, get_args, get_origin
+from typing import Annotated, Any, ClassVar, Self, TypeVar, get_args, get_origin
 
 import numpy as np
 from pydantic import BaseModel, ConfigDict, Field, ValidationError
 from pydantic_core import ErrorDetails
 
-from invrepro._errors import InputError, unknown_name
-from invrepro._tables.numerals import Numerals
+from invrepro._arrays import Floats
+from invrepro._errors import InputError, note, unknown_name
+from invrepro._tables.numerals import Numerals, is_percentage
 
 # Far beyond any real figure, yet products of several cannot overflow or vanish.
 LARGEST, SMALLEST = 1e15, 1e-15
@@ -22,6 +24,7 @@ Count = Annotated[int, Field(ge=1, le=10**9)]
 Seed = Annotated[int, Field(ge=0)]
 
 BLANK = "the cell is blank. Fill it in."
+_MOST_FAULTS = 1000  # after which the rest of a table goes unread
 _LIMITS = {
     "greater_than": "more than",
     "greater_than_equal": "at least",
@@ -34,6 +37,7 @@ class Record(BaseModel):
     """Named values that cannot change once they have been checked."""
 
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
+    _shares: ClassVar[tuple[str, ...]] = ()  # the fields that a per cent sign suits
 
     @classmethod
     def checked(cls, **values: Any) -> Self:
@@ -106,14 +110,55 @@ def read_record(
 
 
 class _Amount(Record):
+    value: Annotated[float, Field(ge=-LARGEST, le=LARGEST)]
+
+
+class _PositiveAmount(_Amount):
     value: NonNegative
 
 
-def read_amount(cell: Any, place: str, numerals: Numerals, if_blank: str = BLANK) -> float:
-    """Read one cell that must hold a number of zero or more."""
-    return read_record(
-        _Amount, {"value": cell}, locate=lambda _: place, numerals=numerals, if_missing=if_blank
-    ).value
+def read_amounts(
+    cells: Sequence[Any],
+    place: Callable[[int], str],
+    numerals: Numerals,
+    if_blank: str | None,
+    *,
+    signed: bool = False,
+) -> tuple[Floats, list[str]]:
+    """Read cells that must hold zero or more, unless `signed`, and list what is wrong with them.
+
+    `place` says where the cell at a position stands. If `if_blank` is None, a blank is zero.
+    """
+    note_percentages(cells, place)
+    amounts, faults = np.zeros(len(cells)), list[str]()
+    kind: type[_Amount] = _Amount if signed else _PositiveAmount
+    for at, cell in enumerate(cells):
+        value = 0 if cell is None and if_blank is None else cell
+        with suppress(ValueError):
+            value = numerals.read(cell) if isinstance(cell, str) else value
+        if type(value) in (int, float) and (value == 0 or SMALLEST <= value <= LARGEST):
+            amounts[at] = value  # most cells, for which a record would be slow
+            continue
+        try:
+            locate, blank = {"value": place(at)}.__getitem__, if_blank or BLANK
+            read = read_record(
+                kind, {"value": cell}, locate=locate, numerals=numerals, if_missing=blank
+            )
+            amounts[at] = read.value
+        except InputError as error:
+            faults += error.problems
+        if len(faults) == _MOST_FAULTS:
+            break
+    return amounts, faults
+
+
+def note_percentages(cells: Sequence[Any], place: Callable[[int], str]) -> None:
+    """Point out the first percentage among figures that are amounts, and not shares."""
+    if (at := next((at for at, cell in enumerate(cells) if is_percentage(cell)), None)) is not None:
+        note(
+            f"{place(at)}: this is an amount, such as money per unit, and not a rate. A percentage "
+            "is read as a plain number, so 20% is 0.2. If it is a share of the price, multiply out."
+        )
 
 
 def _listed(value: Any) -> list[Any]:

@@ -1,46 +1,44 @@
-"""Figures by period: demand, laid out wide or long, and budgets."""
+"""Demand by period, laid out wide or long."""
 
 import re
-import warnings
 from collections import Counter
 from collections.abc import Mapping
-from typing import Any, NamedTuple
+from functools import cache
 
 import numpy as np
+import pandas as pd
 
 from invrepro._arrays import Floats
-from invrepro._errors import InputError, InputWarning
-from invrepro._tables.layout import TOTALS, named_cells, rows_below_header, shifted_rows
+from invrepro._errors import InputError, note
+from invrepro._tables import lines
+from invrepro._tables.labels import DATES, readings, without_time
+from invrepro._tables.layout import is_total, named_cells, note_units, shifted_rows
 from invrepro._tables.numerals import Numerals
-from invrepro._tables.periods import Timeline, readings, same_kind, timeline
-from invrepro._tables.schema import read_amount
+from invrepro._tables.options import DemandReading
+from invrepro._tables.periods import Timeline, timeline
+from invrepro._tables.schema import read_amounts
 from invrepro._tables.sheets import (
     HEADER_SEARCH_ROWS,
     MOST_DEMANDS,
     Sheet,
     as_text,
+    columns_called,
     known_name,
-    plain_name,
+    unit_of,
 )
 
 DEMAND_COLUMNS = "item and one for each period, or else item, period, demand"
-_LONG = ["item", "period", "demand"]
+_ENTRY = ["row", "column", "item", "period", "cell"]
 _FIGURE = re.compile(r"\W*\d[\d\W]*")
 _NOT_MONTHS = ("min", "max", "avg", "qty", "sku", "ean", "ytd")
 _OR_ZERO = "or set blank_demand_is_zero to true."
 _PERIOD_EXAMPLES = "1, W01, Jan-24 or 2024-01-31"
-
-
-class _Entry(NamedTuple):
-    row: int
-    column: str
-    item: str
-    period: str
-    cell: Any
+_SET_PERIOD = "set period to day, week or month to have them summed, as in -p period week."
+Entries = list[tuple[int, str, str, str, object]]
 
 
 def read_demand(
-    sheet: Sheet, items: Mapping[str, str] | None, *, blank_is_zero: bool
+    sheet: Sheet, items: Mapping[str, str] | None, options: DemandReading
 ) -> tuple[Timeline, Floats]:
     """Return the periods, and a row of demand for each item.
 
@@ -48,107 +46,129 @@ def read_demand(
     """
     if sheet.fault:
         raise InputError(sheet.fault)
-    top = [{known_name(cell, _LONG) for cell in row} for row in sheet.rows[:HEADER_SEARCH_ROWS]]
-    is_long = any(len(names & set(_LONG)) > 1 for names in top)
-    entries, problems = _long_entries(sheet) if is_long else _wide_entries(sheet, items or {})
-    first_rows = {entry.item: entry.row for entry in reversed(entries)}
-    known = items or dict.fromkeys(first_rows, sheet.label)
-    problems += [
+    if start := lines.long_header(sheet):
+        listed, problems = _long_entries(sheet, start, items or {}, options)
+    else:
+        listed, problems = _wide_entries(sheet, items or {}, options.item_column)
+    entries = pd.DataFrame(listed, columns=_ENTRY, dtype=object)
+    first_rows = {item: row for row, _, item, _, _ in reversed(listed)}
+    known = items or {name: sheet.label for name in first_rows if name}
+    dated = entries[entries["period"] != ""]  # the others are reported, or are not needed
+    ours = dated[dated["item"].isin(list(known))]
+    if not options.period:
+        if start and lines.are_order_lines(ours):
+            raise InputError(f"{sheet.label} has several lines for an item and day: {_SET_PERIOD}")
+        problems += _unmatched(sheet, first_rows, known)
+    if ours.empty:
+        empty = "no row is for an item of the items table" if listed else "there are no rows"
+        raise InputError(*problems or [f"{sheet.label}: {empty}."])
+
+    def place(at: int) -> str:
+        return f"{sheet.label}, row {ours['row'].iloc[at]}, column {ours['column'].iloc[at]}"
+
+    cells = ours["cell"].tolist()
+    blank = None if options.blank_demand_is_zero else f"the cell is blank. Fill it in, {_OR_ZERO}"
+    numerals = Numerals(cells, point_may_group=sheet.point_may_group)
+    amounts, faults = read_amounts(cells, place, numerals, blank, signed=bool(options.period))
+    problems += faults
+    if options.period and not problems:
+        return lines.summed(dated, amounts, list(known), options, sheet.label)
+    try:
+        if not options.period:
+            found = _filled(sheet, ours, amounts, list(known), options)
+    except InputError as error:
+        problems += error.problems
+    if not problems:
+        return found
+    if start and not options.period and readings(ours["period"].iloc[0]).keys() & {*DATES}:
+        problems.insert(0, f"{sheet.label}: if its rows are order lines, {_SET_PERIOD}")
+    raise InputError(*problems)
+
+
+def _unmatched(sheet: Sheet, first_rows: Mapping[str, int], known: Mapping[str, str]) -> list[str]:
+    strangers = [
         f"{sheet.label}, row {row}: {name!r} is not in the items table. Add it, or delete the row."
-        for name, row in reversed(first_rows.items())
-        if name not in known and not _is_total(name)
+        for name, row in sorted(first_rows.items(), key=lambda pair: pair[1])
+        if name and name not in known and not is_total(name)
     ]
-    problems += [
+    return strangers + [
         f"{place}: {name!r} is not in {sheet.label}. Add its demand, even if that is zero."
         for name, place in known.items()
         if name not in first_rows
     ]
-    entries = [entry for entry in entries if entry.item in known]
-    if not entries:
-        raise InputError(*problems or [f"{sheet.label}: there are no rows under the header."])
-    try:
-        periods = timeline((e.period for e in entries), sheet.label, fill_gaps=blank_is_zero)
-    except InputError as error:
-        raise InputError(*problems, *error.problems) from None
-    if len(known) * len(periods.periods) > MOST_DEMANDS:
-        raise InputError(f"{sheet.label}: items × periods is over {MOST_DEMANDS:,}. Split it.")
 
-    demand, faults = _fill(sheet, entries, list(known), periods, blank_is_zero)
-    if problems + faults:
-        raise InputError(*problems, *faults)
+
+def _filled(
+    sheet: Sheet, entries: pd.DataFrame, amounts: Floats, names: list[str], options: DemandReading
+) -> tuple[Timeline, Floats]:
+    """Lay out entries of which there should be one for each item and period."""
+    runs = entries.groupby("item", sort=False)["period"].agg(tuple)
+    fill_gaps, unwanted = options.blank_demand_is_zero, lines.unwanted_styles(options)
+    periods = timeline(runs, sheet.label, fill_gaps=fill_gaps, unwanted=unwanted)
+    shape = len(names), len(periods.periods)
+    if shape[0] * shape[1] > MOST_DEMANDS:
+        raise InputError(f"{sheet.label}: items × periods is over {MOST_DEMANDS:,}. Split it.")
+    items = pd.Index(names).get_indexer(pd.Index(entries["item"]))
+    at = items * shape[1] + entries["period"].map(periods.position).to_numpy(int)
+    firsts = entries["row"].groupby(at).transform("first")
+    again = entries.assign(first=firsts)[pd.Index(at).duplicated()].drop_duplicates("row")
+    problems = [
+        f"{sheet.label}, row {row}: the demand for {item!r} in {period!r} is also in row {first}. "
+        "Add the two together, and keep one."
+        for row, item, period, first in again[["row", "item", "period", "first"]].to_numpy()
+    ]
+    demand, is_given = np.zeros(shape), np.zeros(shape, dtype=bool)
+    demand.flat[at], is_given.flat[at] = amounts, True
+    problems += [
+        f"{sheet.label}: {name!r} has no row for {periods.periods[given.argmin()]!r}. "
+        f"Add one, {_OR_ZERO}"
+        for name, given in zip(names, is_given, strict=True)
+        if given.any() and not given.all() and not fill_gaps
+    ]
+    if problems:
+        raise InputError(*problems)
     return periods, demand
 
 
-def _is_total(label: str | None) -> bool:
-    """Recognise `Total`, and subtotals such as `Boots total`."""
-    name = plain_name(label)
-    return any(TOTALS.fullmatch(word) for word in [name, *name.split("_")])
+def _long_entries(
+    sheet: Sheet, start: int, items: Mapping[str, str], options: DemandReading
+) -> tuple[Entries, list[str]]:
+    """List the rows. One whose period cannot be read has the period ''."""
+    columns = lines.long_columns(sheet, start, items, options)
+    headers = {name: sheet.rows[start - 1][at] for name, at in columns.items()}
+    if unit_of(headers["demand"]):
+        note_units(f"{sheet.label}, row {start}", {"demand": headers["demand"]})
+    rows = named_cells(sheet, start, columns)
+    problems = shifted_rows(sheet, start, max(columns.values()))
+    has_years = len({row.get("year") for _, row in rows} - {None}) > 1
 
+    @cache
+    def period_of(label: str, year: str | None) -> str:
+        dated = f"{year} {label}"
+        if has_years and label and not re.search(r"\d{4}", label) and readings(dated):
+            return dated
+        return label if readings(label) else ""
 
-def _fill(
-    sheet: Sheet, entries: list[_Entry], names: list[str], periods: Timeline, blank_is_zero: bool
-) -> tuple[Floats, list[str]]:
-    texts = {entry.cell for entry in entries if isinstance(entry.cell, str)}
-    numerals = Numerals(texts, point_may_group=sheet.point_may_group)
-    # Most cells repeat, so each is read once. The type keeps True apart from 1.
-    amounts: dict[tuple[type, str], float] = {(type(None), "None"): 0.0} if blank_is_zero else {}
-    blank = f"the cell is blank. Fill it in, {_OR_ZERO}"
-    index = {name: i for i, name in enumerate(names)}
-    demand = np.zeros((len(names), len(periods.periods)))
-    source = np.zeros(demand.shape, dtype=int)  # the row that gave each figure
-    problems: dict[object, str] = {}
-    for row, column, item, period, cell in entries:
-        at, key = (index[item], periods.position[period]), (type(cell), str(cell))
-        if source[at]:
-            problems.setdefault(
-                row,
-                f"{sheet.label}, row {row}: the demand for {item!r} in {period!r} is also in row "
-                f"{source[at]}. Add the two together, and keep one.",
-            )
-        source[at] = row
-        try:
-            if key not in amounts:
-                place = f"{sheet.label}, row {row}, column {column}"
-                amounts[key] = read_amount(cell, place, numerals, blank)
-            demand[at] = amounts[key]
-        except InputError as error:
-            problems[row, column] = str(error)
-    for name, rows in zip(names, source, strict=True):
-        if rows.any() and not rows.all() and not blank_is_zero:
-            period = periods.periods[rows.argmin()]
-            problems[name] = (
-                f"{sheet.label}: {name!r} has no row for {period!r}. Add one, {_OR_ZERO}"
-            )
-    return demand, list(problems.values())
-
-
-def _long_entries(sheet: Sheet) -> tuple[list[_Entry], list[str]]:
-    rows, problems = rows_below_header(sheet, [*_LONG, "year"], _LONG)
-    if len({row.get("year") for _, row in rows} - {None}) > 1:
-        for _, row in rows:
-            dated = f"{as_text(row['year'])} {as_text(row['period'])}"
-            is_dated = row["period"] is None or re.search(r"\d{4}", str(row["period"]))
-            row["period"] = row["period"] if is_dated or not readings(dated) else dated
-    labels = {as_text(row["period"]) for _, row in rows}
-    periods = {label for label in labels if label and readings(label)}
-    entries = []
+    entries: Entries = []
     for number, row in rows:
-        item, period = as_text(row["item"]), as_text(row["period"])
-        place = f"{sheet.label}, row {number}, column"
-        if item and period in periods:
-            entries.append(_Entry(number, "demand", item, period, row["demand"]))
-        elif _is_total(period or item):
+        item, label = as_text(row["item"]) or "", as_text(row["period"]) or ""
+        period = period_of(without_time(label), as_text(row.get("year")))
+        if not (item and period) and is_total(label or item):
             continue
-        elif not item:
-            problems.append(f"{place} item: the cell is blank. Fill it in.")
-        else:
-            shown = repr(period) if period else "the period"
-            problems.append(f"{place} period: write {shown} like {_PERIOD_EXAMPLES}.")
+        entries.append((number, headers["demand"], item, period, row["demand"]))
+        if (item and period) or (options.period and item not in items):
+            continue
+        place = f"{sheet.label}, row {number}, column {headers['period' if item else 'item']}"
+        advice = f"write {repr(label) if label else 'the period'} like {_PERIOD_EXAMPLES}."
+        problems.append(f"{place}: {advice if item else 'the cell is blank. Fill it in.'}")
     return entries, problems
 
 
-def _wide_entries(sheet: Sheet, items: Mapping[str, str]) -> tuple[list[_Entry], list[str]]:
+def _wide_entries(
+    sheet: Sheet, items: Mapping[str, str], chosen: str | None
+) -> tuple[Entries, list[str]]:
     start, header, key = _wide_header(sheet, items)
+    key = next(iter(columns_called(chosen, header)), key) if chosen else key
     periods = {name: i for i, name in enumerate(header) if i != key and name and readings(name)}
     place = f"{sheet.label}, row {start}"
     if not periods:
@@ -164,10 +184,10 @@ def _wide_entries(sheet: Sheet, items: Mapping[str, str]) -> tuple[list[_Entry],
     ]
     problems += _unread_figures(sheet, start, header, {key, *periods.values()})
 
-    entries = []
+    entries: Entries = []
     for number, row in named_cells(sheet, start, {"": key} | periods):
         if item := as_text(row.pop("")):
-            entries += [_Entry(number, name, item, name, cell) for name, cell in row.items()]
+            entries += [(number, name, item, name, cell) for name, cell in row.items()]
         else:
             problems.append(f"{sheet.label}, row {number}: name the item, or delete the row.")
     return entries, problems
@@ -207,7 +227,7 @@ def _unread_figures(
     problems, passed_over = [], []
     for i, label in enumerate(header):
         cells = (str(row[i]) for row in sheet.rows[start:] if i < len(row))
-        if i in read or _is_total(label) or not any(map(_FIGURE.fullmatch, cells)):
+        if i in read or is_total(label) or not any(map(_FIGURE.fullmatch, cells)):
             continue
         if label is None:
             is_period = i > min(read)
@@ -223,46 +243,5 @@ def _unread_figures(
             passed_over.append(label)
     if passed_over:
         more = f" and {len(passed_over) - 3} more" if len(passed_over) > 3 else ""
-        message = f"{sheet.label}: not read as periods: {', '.join(passed_over[:3])}{more}."
-        warnings.warn(message, InputWarning, stacklevel=2)
+        note(f"{sheet.label}: not read as periods: {', '.join(passed_over[:3])}{more}.")
     return problems
-
-
-def read_budgets(sheet: Sheet, periods: Timeline | None) -> dict[int, float]:
-    """Return the budgets by position. Periods are named as in the demand, or counted from 1."""
-    rows, problems = rows_below_header(sheet, ["period", "budget"], ["period", "budget"])
-    rows = [(n, row) for n, row in rows if not _is_total(as_text(row["period"]))]
-    labels = [as_text(row["period"]) or "" for _, row in rows]
-    positions = _positions_among(labels, periods) if periods else list(range(len(rows)))
-    numerals = Numerals((row["budget"] for _, row in rows), point_may_group=sheet.point_may_group)
-    budgets: dict[int, float] = {}
-    seen: dict[int, int] = {}
-    for (number, row), label, at in zip(rows, labels, positions, strict=True):
-        place = f"{sheet.label}, row {number}, column"
-        if at is None:
-            problems.append(
-                f"{place} period: the demand table has no period {label!r}. "
-                "Name it as that table does, or delete the row."
-            )
-        elif seen.setdefault(at, number) != number:
-            problems.append(f"{place} period: {label!r} is also in row {seen[at]}. Keep one.")
-        try:
-            budgets[at or 0] = read_amount(row["budget"], f"{place} budget", numerals)
-        except InputError as error:
-            problems += error.problems
-    if problems:
-        raise InputError(*problems)
-    return budgets
-
-
-def _positions_among(labels: list[str], periods: Timeline) -> list[int | None]:
-    """Match labels to periods in whichever way matches the most, and by name if that is one."""
-    read = {label: readings(label) for label in [*labels, *periods.position]}
-    ways: list[list[int | None]] = [[periods.position.get(label) for label in labels]]
-    for style in sorted(set.intersection(*(set(read[name]) for name in periods.position))):
-        known = {read[name][style]: at for name, at in periods.position.items()}
-        for theirs in same_kind(style):
-            ways.append([known.get(read[label].get(theirs, -1)) for label in labels])
-    counted = {str(at + 1): at for at in range(len(periods.periods))}
-    ways.append([counted.get(label) for label in labels])
-    return min(ways, key=lambda way: way.count(None))

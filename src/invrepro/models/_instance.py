@@ -1,6 +1,7 @@
 """What the instances of all item-based models have in common."""
 
-from dataclasses import dataclass, replace
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
 from typing import Any, Generic, Self, TypeVar
 
 import numpy as np
@@ -10,7 +11,8 @@ from invrepro._arrays import Floats
 from invrepro._errors import InputError, unknown_name
 from invrepro._tables.reader import Reader
 from invrepro._tables.schema import Record, multiplied, number_fields, revised
-from invrepro._tables.sheets import Source
+from invrepro._tables.sources import Source
+from invrepro._words import counted
 
 
 class NamedItem(Record):
@@ -23,15 +25,38 @@ ItemT = TypeVar("ItemT", bound=NamedItem)
 SettingsT = TypeVar("SettingsT", bound=Record)
 
 
+@dataclass(frozen=True)
+class Origin:
+    """How an instance came to be, which its results repeat. It has no part in its identity."""
+
+    given: Mapping[str, Any] = field(default_factory=dict)  # the overrides, as understood
+    remark: str = ""
+
+    def changed(self, settings: Record, names: Iterable[str]) -> Self:
+        """Return a copy that knows of more overrides."""
+        return replace(self, given={**self.given, **{n: getattr(settings, n) for n in names}})
+
+    def as_text(self) -> str:
+        """Return the sentences to follow the one on what was read."""
+        spelt = (f"{name} = {_spelt(v)}" for name, v in self.given.items() if v is not None)
+        given = ", ".join(spelt)
+        return f" {self.remark}".rstrip() + f" Given: {given}." * bool(given)
+
+
+def _spelt(value: Any) -> str:
+    """Leave out separators, so that 200,300 is seen to have become one number."""
+    if isinstance(value, bool):
+        return str(value).lower()
+    return f"{value:.15g}" if isinstance(value, float) else str(value)
+
+
 def read_items(
     source: Source, item: type[ItemT], settings: type[SettingsT], overrides: dict[str, Any]
-) -> tuple[tuple[ItemT, ...], SettingsT]:
-    """Read an instance that has only the tables `items` and `settings`."""
-    reader = Reader(source, ["items", "settings"])
-    items, checked_settings = reader.rows("items", item), reader.settings(settings, overrides)
-    reader.finish()
-    assert checked_settings is not None
-    return items, checked_settings
+) -> dict[str, Any]:
+    """Return the fields of an instance that has only the tables `items` and `settings`."""
+    reader = Reader(source, ["items", "settings"], settings, overrides)
+    items = reader.rows("items", item)
+    return {"items": items, "settings": reader.settings(settings), "_origin": Origin(reader.given)}
 
 
 class Column:
@@ -55,6 +80,10 @@ class ItemInstance(Generic[ItemT, SettingsT]):
 
     items: tuple[ItemT, ...]
     settings: SettingsT
+    _origin: Origin = field(default_factory=Origin, kw_only=True, compare=False, repr=False)
+
+    def _contents(self) -> str:
+        return counted(len(self.items), "item")
 
     @property
     def names(self) -> list[str]:
@@ -67,7 +96,8 @@ class ItemInstance(Generic[ItemT, SettingsT]):
 
     def with_settings(self, **changes: Any) -> Self:
         """Return a copy with some settings changed. None restores a setting's default."""
-        changed = replace(self, settings=revised(self.settings, **changes))
+        settings = revised(self.settings, **changes)
+        changed = replace(self, settings=settings, _origin=self._origin.changed(settings, changes))
         # The items are the same, so the arrays already built from them still hold.
         changed.__dict__.update({n: v for n, v in vars(self).items() if isinstance(v, np.ndarray)})
         return changed

@@ -1,11 +1,17 @@
-"""The options that every model's `solve` takes."""
+"""What every model's `solve` has in common: its options, and how its result begins."""
 
 import math
 import time
-from collections.abc import Collection
+from collections.abc import Callable, Collection
+from dataclasses import replace
+from functools import wraps
+from typing import Any, TypeVar, cast
 
 from invrepro._errors import InputError, unknown_name
+from invrepro._result import Result
 from invrepro._tables.schema import Positive, Record, Seed
+
+SolveT = TypeVar("SolveT", bound=Callable[..., Result[Any]])
 
 
 class _Options(Record):
@@ -19,3 +25,15 @@ def start(method: object, methods: Collection[str], seed: int, time_limit: float
         raise InputError(unknown_name("method", str(method), methods))
     options = _Options.checked(seed=seed, time_limit=time_limit)
     return time.monotonic() + (options.time_limit or math.inf)
+
+
+def solver(solve: SolveT) -> SolveT:
+    """Make a model's `solve` begin its message by saying what was read."""
+
+    @wraps(solve)
+    def described(instance: Any, *arguments: Any, **options: Any) -> Result[Any]:
+        result = solve(instance, *arguments, **options)
+        read = f"Read {instance._contents()}.{instance._origin.as_text()}"
+        return replace(result, message=f"{read} {result.outcome}".strip(), _read=read)
+
+    return cast(SolveT, described)

@@ -1,7 +1,7 @@
 """The model's inputs and decisions."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from typing import Annotated, Any, Self
@@ -13,11 +13,14 @@ from pydantic import Field
 from invrepro._arrays import Floats
 from invrepro._errors import InputError
 from invrepro._paths import example_path
+from invrepro._tables.budgets import read_budgets
+from invrepro._tables.periods import period_names
 from invrepro._tables.reader import Reader
 from invrepro._tables.schema import NonNegative, Positive, Record
-from invrepro._tables.series import DEMAND_COLUMNS, read_budgets, read_demand
-from invrepro._tables.sheets import Source, as_text, known_name
-from invrepro.models._instance import Column, ItemInstance, NamedItem
+from invrepro._tables.sheets import as_text, known_name
+from invrepro._tables.sources import Source
+from invrepro._words import counted
+from invrepro.models._instance import Column, ItemInstance, NamedItem, Origin
 
 MOST_ITEMS = 50_000
 DUST = 1e-12  # of a sum of units or of money; 0.1 + 0.2 units must not need a fourth batch of 0.1
@@ -84,6 +87,19 @@ class Instance(ItemInstance[Item, Settings]):
         flat = math.inf if self.settings.budget is None else self.settings.budget
         return np.array([flat if own is None else own for own in self.period_budgets], dtype=float)
 
+    def labels(self, numbers: Iterable[int]) -> list[str]:
+        """Return the owner's names for periods that count from 1. Earlier ones are named too."""
+        numbers = [int(number) for number in numbers]
+        distinct = sorted(set(numbers))
+        names = period_names(self.periods, [number - 1 for number in distinct])
+        return list(map(dict(zip(distinct, names, strict=True)).__getitem__, numbers))
+
+    def _contents(self) -> str:
+        first, last = self.labels([1, len(self.periods)])
+        return (
+            f"{super()._contents()} over {counted(len(self.periods), 'period')}, {first} to {last}"
+        )
+
     def with_settings(self, **changes: Any) -> Self:
         """Return a copy with some settings changed. A `budget` replaces the `budget` table."""
         changed = super().with_settings(**changes)
@@ -136,17 +152,15 @@ def load(source: Source | None = None, /, **settings: Any) -> Instance:
     in the settings table serves the periods which that table leaves out.
     """
     tables = ["items", "demand", "budget", "settings"]
-    reader = Reader(example_path("macedo") if source is None else source, tables)
+    reader = Reader(
+        example_path("macedo") if source is None else source, tables, Settings, settings
+    )
     items = reader.rows("items", Item, MOST_ITEMS)
-    checked = reader.settings(Settings, settings)
-    lenient = checked is None or checked.blank_demand_is_zero
-    read = partial(read_demand, items=reader.places.get("items"), blank_is_zero=lenient)
-    timeline, demand = reader.other("demand", DEMAND_COLUMNS, read) or (None, None)
+    timeline, demand = reader.demand() or (None, None)
     budgets = None
     if reader.has("budget") and settings.get("budget") is None:
         budgets = reader.other("budget", "period, budget", partial(read_budgets, periods=timeline))
-    reader.finish()
-    assert checked is not None
+    checked = reader.settings(Settings)
     assert timeline is not None
     assert demand is not None
 
@@ -166,4 +180,5 @@ def load(source: Source | None = None, /, **settings: Any) -> Instance:
     if problems:
         raise InputError(*problems)
     own_budgets = tuple((budgets or {}).get(at) for at in range(len(periods)))
-    return Instance(items, checked, periods, tuple(map(tuple, demand.tolist())), own_budgets)
+    rows = tuple(map(tuple, demand.tolist()))
+    return Instance(items, checked, periods, rows, own_budgets, _origin=Origin(reader.given))

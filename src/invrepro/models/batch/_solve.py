@@ -12,7 +12,7 @@ from invrepro._errors import InputError
 from invrepro._result import OPTIMALITY_GAP, ROUNDING, Result, Row, certify, money
 from invrepro._tables.schema import Count, Record
 from invrepro.models._clock import OutOfTimeError, share_of_time
-from invrepro.models._options import start
+from invrepro.models._options import solver, start
 from invrepro.models._own import OwnMethod, solve_own
 from invrepro.models.batch import _reformulation
 from invrepro.models.batch._check import check
@@ -45,6 +45,7 @@ class _Outcome:
     message: str = ""
 
 
+@solver
 def solve(
     instance: Instance,
     method: str | OwnMethod[Instance, Policy] = "auto",

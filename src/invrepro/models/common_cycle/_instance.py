@@ -8,11 +8,13 @@ import numpy as np
 from pydantic import Field
 
 from invrepro._arrays import Floats
-from invrepro._errors import InputError
+from invrepro._errors import InputError, note
 from invrepro._paths import example_path
-from invrepro._tables.schema import NonNegative, Positive, Record
-from invrepro._tables.sheets import Source
-from invrepro.models._instance import Column, ItemInstance, NamedItem, read_items
+from invrepro._tables.reader import Reader
+from invrepro._tables.schema import NonNegative, Positive, Record, revised
+from invrepro._tables.sheets import known_name, without_unit
+from invrepro._tables.sources import Source
+from invrepro.models._instance import Column, ItemInstance, NamedItem, Origin
 
 
 class Item(NamedItem):
@@ -40,6 +42,7 @@ class Settings(Record):
     max_cycle: Positive = 1  # Eq. 12, periods
     max_safety_factor: Annotated[float, Field(ge=0, le=10)] = 2.99  # Eq. 13
     fee_per_trip: bool = False
+    _shares = ("load_penalty",)
 
 
 @dataclass(frozen=True)
@@ -90,7 +93,31 @@ def load(source: Source | None = None, /, **settings: Any) -> Instance:
     """Read an instance from a folder, a workbook or a dictionary of DataFrames.
 
     With no source, this is the paper's case. Keyword arguments override the settings table,
-    unless they are None.
+    unless they are None. A `demand` table may stand in for the columns `demand` and `demand_sd`.
     """
-    source = example_path("utama") if source is None else source
-    return Instance(*read_items(source, Item, Settings, settings))
+    tables = ["items", "settings", "demand"]
+    reader = Reader(example_path("utama") if source is None else source, tables, Settings, settings)
+    columns = list(Item.model_fields)
+    has = {known_name(without_unit(cell), columns) for cell in reader.header("items", columns)}
+    wanted = [name for name in ("demand", "demand_sd") if reader.has("demand") and name not in has]
+    items = reader.rows("items", Item, supplied=dict.fromkeys(wanted, 0))
+    history, checked = reader.demand() if wanted else None, reader.settings(Settings)
+    if history is None:
+        if reader.has("demand"):
+            note("The demand table was not read, since the items have demand and demand_sd.")
+        elif "period" in reader.given:
+            raise InputError("Setting period: it sums a demand table, and this instance has none.")
+        return Instance(items, checked, _origin=Origin(reader.given))
+
+    periods, demand = history[0].periods, history[1]
+    if len(periods) < 2:
+        raise InputError("A standard deviation needs two periods of demand. Use shorter ones.")
+    found = {"demand": demand.mean(axis=1), "demand_sd": demand.std(axis=1, ddof=1)}
+    items = tuple(
+        revised(item, **{name: found[name][i] for name in wanted}) for i, item in enumerate(items)
+    )
+    remark = (
+        f"Took {' and '.join(wanted)} from {len(periods)} periods, {periods[0]} to {periods[-1]}, "
+        "so every rate must be for one such period."
+    )
+    return Instance(items, checked, _origin=Origin(reader.given, remark))

@@ -6,7 +6,7 @@ from invrepro import search
 from invrepro._errors import InputError
 from invrepro._result import Result, Row, certify
 from invrepro.models._clock import seconds_until
-from invrepro.models._options import start
+from invrepro.models._options import solver, start
 from invrepro.models._own import OwnMethod, solve_own
 from invrepro.models.common_cycle._check import check
 from invrepro.models.common_cycle._cost import AvoidableCost, unavoidable_cost
@@ -17,6 +17,7 @@ from invrepro.models.common_cycle._instance import Instance, Policy, factors_of
 METHODS = ("exact", "heuristic", *SEARCHES)
 
 
+@solver
 def solve(
     instance: Instance,
     method: str | OwnMethod[Instance, Policy] = "exact",

@@ -17,6 +17,7 @@ class Limits(Record):
     warehouse_space: Positive | None = None  # Eqs. 11 and 21
     max_orders: Positive | None = None  # per period: Eq. 10 for each item, Eq. 19 for all
     cost_weight: Annotated[float, Field(ge=0, le=1)] | None = None  # W; absent for the whole front
+    _shares = ("cost_weight",)
 
 
 class RawItem(NamedItem):
@@ -68,6 +69,7 @@ class WipItem(NamedItem):
     production_rate: NonNegative  # r
     procurement_cost: NonNegative  # t
     space: Positive  # f
+    _shares = ("holding_cost", "scrap_rate", "production_rate")
 
 
 class WipSettings(Limits):

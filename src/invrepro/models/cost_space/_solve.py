@@ -12,7 +12,7 @@ from invrepro._errors import InputError
 from invrepro._result import Result, Row, certify
 from invrepro._tables.schema import Record
 from invrepro.models._clock import seconds_until
-from invrepro.models._options import start
+from invrepro.models._options import solver, start
 from invrepro.models._own import OwnMethod, solve_own
 from invrepro.models.cost_space import _exact
 from invrepro.models.cost_space._check import check, objectives
@@ -28,6 +28,7 @@ class _Points(Record):
     points: Annotated[int, Field(ge=2, le=10_000)]
 
 
+@solver
 def solve(
     instance: Instance,
     method: str | OwnMethod[Instance, Policy] = "exact",

@@ -3,7 +3,7 @@
 from typing import Any
 
 from invrepro._paths import example_path
-from invrepro._tables.sheets import Source
+from invrepro._tables.sources import Source
 from invrepro.models._instance import read_items
 from invrepro.models.cost_space._check import check
 from invrepro.models.cost_space._instance import RawItem, RawMaterial, RawSettings
@@ -15,4 +15,4 @@ __all__ = ["METHODS", "RawMaterial", "check", "load", "solve"]
 def load(source: Source | None = None, /, **settings: Any) -> RawMaterial:
     """Read an instance, or with no source our stand-in. Keyword arguments override settings."""
     source = example_path("sarwar-raw-material") if source is None else source
-    return RawMaterial(*read_items(source, RawItem, RawSettings, settings))
+    return RawMaterial(**read_items(source, RawItem, RawSettings, settings))

@@ -12,8 +12,8 @@ from invrepro._errors import InputError, unknown_name
 from invrepro._paths import example_path
 from invrepro._tables.reader import Reader
 from invrepro._tables.schema import Count, NonNegative, Positive, Record, multiplied
-from invrepro._tables.sheets import Source
-from invrepro.models._instance import Column, ItemInstance, NamedItem
+from invrepro._tables.sources import Source
+from invrepro.models._instance import Column, ItemInstance, NamedItem, Origin
 
 Multiples = tuple[int, ...]
 HAIR = 1e-12  # a load that is over by this share is rounding error, not another trip
@@ -53,6 +53,7 @@ class Settings(Record):
     max_vehicles: Annotated[int, Field(ge=1, le=10_000)] = 100
     max_multiple: Count | None = None
     costing: Literal["physical", "paper"] = "physical"
+    _shares = ("interest_rate",)
 
 
 @dataclass(frozen=True)
@@ -157,11 +158,10 @@ def load(source: Source | None = None, /, **settings: Any) -> Instance:
     arguments override the settings table, unless they are None.
     """
     tables = ["items", "settings", "vehicle_types"]
-    reader = Reader(example_path("raad") if source is None else source, tables)
-    items, checked_settings = reader.rows("items", Item), reader.settings(Settings, settings)
+    reader = Reader(example_path("raad") if source is None else source, tables, Settings, settings)
+    items = reader.rows("items", Item)
     types = reader.rows("vehicle_types", VehicleType) if reader.has("vehicle_types") else ()
-    reader.finish()
+    checked = reader.settings(Settings)
     if types and (ignored := [name for name in _VEHICLE_FIGURES if settings.get(name) is not None]):
         raise InputError(*(f"Setting {name}: give it in vehicle_types." for name in ignored))
-    assert checked_settings is not None
-    return Instance(items, checked_settings, types)
+    return Instance(items, checked, types, _origin=Origin(reader.given))

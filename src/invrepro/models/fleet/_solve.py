@@ -11,7 +11,7 @@ from invrepro._arrays import Floats
 from invrepro._errors import InputError
 from invrepro._result import OPTIMALITY_GAP, Result, Row, certify
 from invrepro.models._clock import share_of_time
-from invrepro.models._options import start
+from invrepro.models._options import solver, start
 from invrepro.models._own import OwnMethod, solve_own
 from invrepro.models.fleet._check import check
 from invrepro.models.fleet._compound import (
@@ -29,6 +29,7 @@ from invrepro.models.fleet._instance import HAIR, Instance, Policy, multiples_of
 METHODS = ("exact", "compound")
 
 
+@solver
 def solve(
     instance: Instance,
     method: str | OwnMethod[Instance, Policy] = "exact",
@@ -57,7 +58,7 @@ def solve(
     results = _by_vehicle_type(instance, method, deadline)
     name, best = next(iter(results.items()))
     if best.policy is None:
-        return replace(best, message=" ".join(f"{n}: {r.message}" for n, r in results.items()))
+        return replace(best, message=" ".join(f"{n}: {r.outcome}" for n, r in results.items()))
     ranking = "; ".join(
         f"{n}, {r.status if r.cost is None else f'{r.cost:,.2f}'}" for n, r in results.items()
     )
@@ -70,7 +71,7 @@ def solve(
         solver_cost=best.cost,
         bound=min(result.bound for result in results.values() if result.bound is not None),
         proves=best.status == "optimal",
-        message=f"Use vehicle type {name}. {best.message} The types, cheapest first: {ranking}.",
+        message=f"Use vehicle type {name}. {best.outcome} The types, cheapest first: {ranking}.",
     )
 
 

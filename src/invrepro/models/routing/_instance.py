@@ -1,18 +1,23 @@
 """The model's inputs and its decisions."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Annotated, Any
 
 import numpy as np
 from pydantic import Field
 
 from invrepro._arrays import Floats
-from invrepro._errors import InputError
+from invrepro._errors import InputError, note
 from invrepro._paths import example_path
 from invrepro._tables.reader import Reader
 from invrepro._tables.schema import LARGEST, NonNegative, Positive, Record, revised
-from invrepro._tables.sheets import Source
+from invrepro._tables.sheets import columns_called
+from invrepro._tables.sources import Source
+from invrepro._tables.square import read_square
+from invrepro._words import counted
+from invrepro.models._instance import Origin
+from invrepro.models.routing import _globe
 
 DAY = 24.0
 MOST_RETAILERS = 2000
@@ -48,6 +53,7 @@ class Settings(Record):
     late_penalty: NonNegative  # Pl, per hour
     cycle_days: Days | None = None  # for every vehicle; optimised if absent
     max_cycle_days: Days = 365
+    _shares = ("transit_decay", "store_decay")
 
 
 @dataclass(frozen=True)
@@ -57,10 +63,14 @@ class Instance:
     sites: tuple[Site, ...]
     settings: Settings
     distances: tuple[tuple[float, ...], ...]
+    _origin: Origin = field(default_factory=Origin, kw_only=True, compare=False, repr=False)
 
     def __post_init__(self) -> None:
         if self.settings.window_close < self.settings.window_open:
             raise InputError("Setting window_close: it cannot be before window_open.")
+
+    def _contents(self) -> str:
+        return f"a depot and {counted(len(self.sites) - 1, 'retailer')}"
 
     @property
     def names(self) -> list[str]:
@@ -74,7 +84,8 @@ class Instance:
 
     def with_settings(self, **changes: Any) -> "Instance":
         """Return a copy with some settings changed."""
-        return replace(self, settings=revised(self.settings, **changes))
+        settings = revised(self.settings, **changes)
+        return replace(self, settings=settings, _origin=self._origin.changed(settings, changes))
 
 
 @dataclass(frozen=True)
@@ -102,13 +113,10 @@ def load(source: Source | None = None, /, **settings: Any) -> Instance:
     settings table, unless they are None. A `distances` table takes precedence over coordinates.
     """
     tables = ["sites", "settings", "distances"]
-    reader = Reader(example_path("widyadana") if source is None else source, tables)
-    rows, checked_settings = (
-        reader.rows("sites", Site, MOST_RETAILERS + 2),
-        reader.settings(Settings, settings),
+    reader = Reader(
+        example_path("widyadana") if source is None else source, tables, Settings, settings
     )
-    reader.finish()
-    assert checked_settings is not None
+    rows, checked = reader.rows("sites", Site, MOST_RETAILERS + 2), reader.settings(Settings)
     depots = [site for site in rows if site.site.casefold() == "depot"]
     retailers = [site for site in rows if site not in depots]
     if len(depots) != 1 or not 1 <= len(retailers) <= MOST_RETAILERS:
@@ -117,16 +125,29 @@ def load(source: Source | None = None, /, **settings: Any) -> Instance:
     problems = [f"Site {s.site}: give it a demand." for s in retailers if s.demand is None]
     if depots[0].demand:
         problems.append("The depot cannot have a demand. Leave it blank, or write 0.")
-    if not reader.has("distances"):
-        advice = "give it x and y, or add a distances table."
+    has_latitude = columns_called("latitude", reader.header("sites", ["site", "demand"]))
+    is_on_globe = has_latitude and all(site.x is None and site.y is None for site in sites)
+    if not (reader.has("distances") or is_on_globe):
+        advice = "give it x and y, or latitude and longitude, or add a distances table."
         problems += [f"Site {s.site}: {advice}" for s in sites if s.x is None or s.y is None]
     if problems:
         raise InputError(*problems)
 
+    names, remark = [site.site for site in sites], ""
     if reader.has("distances"):
-        distances = np.array(reader.square("distances", [site.site for site in sites]))
+        distances = reader.other("distances", "site", lambda sheet: read_square(sheet, names))
         reader.finish()
+        assert distances is not None
+    elif is_on_globe:
+        places = {place.site: place for place in reader.rows("sites", _globe.Place)}
+        reader.finish()
+        distances, points = _globe.survey([places[name] for name in names])
+        sites = tuple(revised(s, x=x, y=y) for s, (x, y) in zip(sites, points, strict=True))
+        remark = "Distances are great-circle km, and so shorter than by road."
     else:
         points = np.array([(site.x, site.y) for site in sites])
         distances = np.linalg.norm(points[:, None] - points, axis=2)
-    return Instance(sites, checked_settings, tuple(map(tuple, distances.tolist())))
+        if _globe.look_like_degrees(points):
+            note("x and y were read as km. If they are degrees, call them longitude and latitude.")
+    table = tuple(map(tuple, distances.tolist()))
+    return Instance(sites, checked, table, _origin=Origin(reader.given, remark))

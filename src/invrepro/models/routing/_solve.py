@@ -11,7 +11,7 @@ from invrepro._arrays import Floats
 from invrepro._errors import InputError
 from invrepro._result import Result, Row, certify
 from invrepro.models._clock import seconds_until, share_of_time
-from invrepro.models._options import start
+from invrepro.models._options import solver, start
 from invrepro.models._own import OwnMethod, solve_own
 from invrepro.models.routing._check import check, stops
 from invrepro.models.routing._exact import GaveUpError, best_routes
@@ -25,6 +25,7 @@ EXACT_LIMIT = 16  # retailers
 _LOCAL_SECONDS, _LEAST_SECONDS = 5.0, 0.01
 
 
+@solver
 def solve(
     instance: Instance,
     method: str | OwnMethod[Instance, Policy] = "auto",

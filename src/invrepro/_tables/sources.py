@@ -1,0 +1,133 @@
+"""Finding an instance's tables in a folder, a workbook, a lone file or DataFrames."""
+
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from functools import partial
+from os import PathLike
+from pathlib import Path
+
+import pandas as pd
+
+from invrepro._errors import InputError, note
+from invrepro._paths import TEXT_SUFFIXES, WORKBOOK_SUFFIXES
+from invrepro._tables.delimited import read_delimited
+from invrepro._tables.sheets import MOST_DEMANDS, MOST_ROWS, Sheet, known_name, nearest_name, tidy
+from invrepro._tables.workbooks import read_workbook
+
+Source = str | PathLike[str] | Mapping[str, pd.DataFrame]
+# A text file is opened late, since its encoding may be a setting in another.
+Opener = Callable[[str | None], Sheet]
+_Found = tuple[str, str, Opener]  # with the table's title, and its label for messages
+
+_EXPORTED_FROM = (".xls", ".xlsb", ".ods", ".numbers")
+
+
+def find_tables(source: Source, names: Sequence[str]) -> dict[str, Opener]:
+    """Return those of the named tables that `source` has. A lone table is the first of them."""
+    if isinstance(source, Mapping):
+        frames = (_ready(str(name), _from_frame(str(name), each)) for name, each in source.items())
+        return _choose(frames, names)
+    if not isinstance(source, str | PathLike):
+        raise InputError("An instance is a folder, a file or a dictionary of DataFrames.")
+    path = Path(source)
+    try:
+        path = path.expanduser()
+        if not path.exists():
+            raise InputError(f"{path}: there is no such folder or file.")
+        return _choose(_in_folder(path, names) if path.is_dir() else _in_file(path, names), names)
+    except OSError as error:
+        raise InputError(f"{error.filename or path}: {error.strerror}.") from error
+    except RuntimeError as error:  # ~name, where there is no such user
+        raise InputError(f"{path}: there is no such folder or file.") from error
+
+
+def _ready(title: str, sheet: Sheet) -> _Found:
+    return title, sheet.label, lambda _: sheet
+
+
+def _choose(found: Iterable[_Found], names: Collection[str]) -> dict[str, Opener]:
+    """Pick the named tables out of all that were found."""
+    openers: dict[str, Opener] = {}
+    labels: dict[str, str] = {}
+    for title, label, opener in found:
+        name = known_name(title, names)
+        if name in openers:
+            fault = f"{labels[name]} and {label} both hold the {name} table. Keep one."
+            *_, opener = _ready(title, Sheet(label, [], fault=fault))
+        if name in names:
+            openers[name] = opener
+        labels[name] = label
+    # An optional table under a misspelt name would otherwise be left out unnoticed.
+    for name in names:
+        if name not in openers and (near := nearest_name(name, labels.keys() - set(names))):
+            note(f"{labels[near]} was not read. If it is the {name} table, call it {name}.")
+    return openers
+
+
+def _in_folder(folder: Path, names: Collection[str]) -> list[_Found]:
+    # Excel and macOS leave companions such as ~$items.xlsx beside an open file.
+    paths = [path for path in sorted(folder.iterdir()) if not path.name.startswith(("~$", "."))]
+    older = [path for path in paths if path.suffix.lower() in _EXPORTED_FROM]
+    usual = {*TEXT_SUFFIXES, *WORKBOOK_SUFFIXES} - {*_EXPORTED_FROM}
+    files = [path for path in paths if path.suffix.lower() in usual]
+    # An items.ods matters only if no items.csv has been saved from it.
+    saved = {known_name(path.stem, names) for path in files}
+    files += [path for path in older if known_name(path.stem, names) not in saved]
+    return [(p.stem, p.name, partial(_open, p, known_name(p.stem, names))) for p in files]
+
+
+def _in_file(path: Path, names: Sequence[str]) -> list[_Found]:
+    main, title = names[0], known_name(path.stem, names)
+    if path.suffix.lower() in WORKBOOK_SUFFIXES:
+        sheets = read_workbook(path)
+        spare = [name for name in _filled(sheets) if known_name(name, names) not in names]
+        if len(spare) == 1 and main not in (known_name(name, names) for name in sheets):
+            sheets[main] = sheets.pop(spare[0])
+        found = [_ready(name, sheet) for name, sheet in sheets.items()]
+    elif path.suffix.lower() not in TEXT_SUFFIXES:
+        raise InputError(f"{path}: give a folder of tables, or save this file as CSV or .xlsx.")
+    elif title in names[1:]:
+        raise InputError(f"{path} is only the {title} table. Give its folder.")
+    else:
+        found = [(main, path.name, partial(_open, path, main))]
+    if title == main:
+        read = {known_name(name, names) for name, *_ in found}
+        for name, label, _ in _in_folder(path.parent, names):
+            if known_name(name, names) in set(names) - read:
+                note(f"{label} was not read. To use it, give the folder in place of {path.name}.")
+    return found
+
+
+def _filled(sheets: Mapping[str, Sheet]) -> list[str]:
+    return [
+        title
+        for title, sheet in sheets.items()
+        if sheet.fault or any(cell is not None for row in sheet.rows for cell in row)
+    ]
+
+
+def _open(path: Path, name: str, encoding: str | None) -> Sheet:
+    """Read a file that holds one table."""
+    try:
+        if path.suffix.lower() in TEXT_SUFFIXES:
+            return read_delimited(path, MOST_DEMANDS if name == "demand" else MOST_ROWS, encoding)
+        sheets = read_workbook(path)
+    except InputError as error:
+        return Sheet(path.name, [], fault=str(error))
+    except OSError as error:
+        fault = f"{path.name}: {error.strerror}. Check that it opens, and close it elsewhere."
+        return Sheet(path.name, [], fault=fault)
+    filled = {known_name(title, [name]): sheets[title] for title in _filled(sheets)}
+    if name not in filled and len(filled) > 1:
+        fault = f"{path.name} has several sheets. Call the one to be read {name}."
+        return Sheet(path.name, [], fault=fault)
+    return filled.get(name) or next(iter(filled.values()), Sheet(path.name, []))
+
+
+def _from_frame(name: str, frame: object) -> Sheet:
+    if not isinstance(frame, pd.DataFrame):
+        fault = f"The {name} table must be a DataFrame, not a {type(frame).__name__}."
+        return Sheet(name, [], fault=fault)
+    if frame.index.name is not None and frame.index.name not in frame.columns:
+        frame = frame.reset_index()
+    body = frame.astype(object).where(frame.notna(), None).to_numpy().tolist()
+    return Sheet(name, [[tidy(cell) for cell in row] for row in [list(frame.columns), *body]])

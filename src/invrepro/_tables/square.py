@@ -1,0 +1,70 @@
+"""A table of distances, with a row and a column for each site."""
+
+from typing import Any
+
+import numpy as np
+
+from invrepro._arrays import Floats
+from invrepro._errors import InputError, note
+from invrepro._tables.layout import shifted_rows
+from invrepro._tables.numerals import Numerals
+from invrepro._tables.schema import BLANK, read_amounts
+from invrepro._tables.sheets import HEADER_SEARCH_ROWS, Sheet, as_text
+
+
+def read_square(sheet: Sheet, names: list[str]) -> Floats:
+    """Return the distances, in the order of `names`. The diagonal is ignored."""
+    start, rows, columns = _locate(sheet, names)
+    padding = [None] * (max(columns) + 1)
+    cells = np.array([(sheet.rows[r] + padding)[: len(padding)] for r in rows], dtype=object)
+    cells = cells[:, columns]
+    np.fill_diagonal(cells, 0)
+    blank, sources = np.vectorize(_is_blank)(cells), np.indices(cells.shape)
+    if (blank != blank.T).sum() == len(names) * (len(names) - 1):
+        note(f"{sheet.label}: half is blank, so each road was taken to be as long both ways.")
+        cells, sources = np.where(blank, cells.T, cells), np.where(blank, sources[::-1], sources)
+
+    def place(at: int) -> str:
+        i, j = sources.reshape(2, -1)[:, at]
+        return f"{sheet.label}, row {rows[i] + 1}, column {names[j]}"
+
+    listed = cells.ravel().tolist()
+    numerals = Numerals(listed, point_may_group=sheet.point_may_group)
+    distances, faults = read_amounts(listed, place, numerals, BLANK)
+    if problems := [*shifted_rows(sheet, start + 1, max(columns)), *dict.fromkeys(faults)]:
+        raise InputError(*problems)
+    distances = distances.reshape(cells.shape)
+    if len(free := np.argwhere((distances == 0) & (distances.T > 0))):
+        note(
+            f"{sheet.label}: {len(free):,} leg(s), such as {names[free[0, 0]]} to "
+            f"{names[free[0, 1]]}, are 0 km one way only, and so cost nothing. If that half of the "
+            "table should mirror the other, leave it blank."
+        )
+    return distances
+
+
+def _is_blank(cell: Any) -> bool:
+    return cell is None or cell == "-"
+
+
+def _locate(sheet: Sheet, names: list[str]) -> tuple[int, list[int], list[int]]:
+    """Return the header's row, and each name's row and column, all counted from 0."""
+    if sheet.fault:
+        raise InputError(sheet.fault)
+
+    def labels(cells: list[Any]) -> list[str]:
+        return [(as_text(cell) or "").casefold() for cell in cells]
+
+    wanted = labels(names)
+    # The header is the first of the rows that name the most sites after their first cell.
+    top = [labels(row) for row in sheet.rows[:HEADER_SEARCH_ROWS]] or [[]]
+    start = max(range(len(top)), key=lambda at: len(set(top[at][1:]) & set(wanted)))
+    side = labels([row[0] if row and at > start else None for at, row in enumerate(sheet.rows)])
+    if problems := [
+        f"{sheet.label}: there must be exactly one {kind} for {name}."
+        for kind, found in [("column", top[start]), ("row", side)]
+        for name in names
+        if found.count(name.casefold()) != 1
+    ]:
+        raise InputError(*problems)
+    return start, list(map(side.index, wanted)), list(map(top[start].index, wanted))
