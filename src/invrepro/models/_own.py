@@ -30,6 +30,7 @@ def solve_own(
     solve: Callable[..., Result[PolicyT]] | None,
     check: Callable[[InstanceT, PolicyT], Appraisal],
     plan: Callable[[InstanceT, PolicyT], list[Row]],
+    limits_reached: Callable[[InstanceT, PolicyT], str],
     policy_type: type[PolicyT],
 ) -> Result[PolicyT]:
     """Run `method`, and judge its policy with a model's functions. `solve` is None if no bound."""
@@ -59,5 +60,5 @@ def solve_own(
         solver_cost=appraisal.cost,
         bound=bound,
         proves=False,
-        message="Your method's plan, checked.",
+        message="Your method's plan, checked." + limits_reached(instance, policy),
     )

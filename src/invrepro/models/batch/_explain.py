@@ -8,6 +8,7 @@ import numpy as np
 
 from invrepro._result import OPTIMALITY_GAP, money
 from invrepro.models._clock import share_of_time
+from invrepro.models._limits import setting
 from invrepro.models.batch._instance import Instance
 from invrepro.models.batch._problem import Problem, Progress
 from invrepro.models.batch._search import ANY_PLAN, search
@@ -44,6 +45,10 @@ def item_faults(instance: Instance, problem: Problem) -> str:
             )
     if len(faults) > _MOST_ITEMS_NAMED:
         faults[_MOST_ITEMS_NAMED:] = [f"{len(faults) - _MOST_ITEMS_NAMED} more items have no plan."]
+    if (~overfull.any(axis=1) & (fewest > problem.max_orders)).any():
+        faults.append(
+            f"The limit on orders comes from {setting(instance.settings, 'limit_orders')}."
+        )
     return "\n".join(faults)
 
 

@@ -19,6 +19,7 @@ from invrepro.models.batch._check import check
 from invrepro.models.batch._explain import budget_fault, item_faults
 from invrepro.models.batch._greedy import repair, silver_meal
 from invrepro.models.batch._instance import Instance, Policy
+from invrepro.models.batch._limits import limits_reached
 from invrepro.models.batch._prices import ColumnGeneration
 from invrepro.models.batch._printed import solve_printed
 from invrepro.models.batch._problem import Problem, Progress, batches_of, policy_of, problem_of
@@ -75,7 +76,9 @@ def solve(
     """
     deadline = start(method, METHODS, seed, _DEFAULT_SECONDS if time_limit is None else time_limit)
     if not isinstance(method, str):
-        own = solve_own(method, instance, seed, time_limit, solve, check, _plan, Policy)
+        own = solve_own(
+            method, instance, seed, time_limit, solve, check, _plan, limits_reached, Policy
+        )
         return replace(own, _columns=_COLUMNS)
     problem, seed = problem_of(instance), int(seed)
     if faults := item_faults(instance, problem):
@@ -109,7 +112,8 @@ def solve(
         solver_cost=problem.costs(outcome.batches).sum(),
         bound=outcome.bound,
         proves=method not in ("heuristic", "repaired"),
-        message=f"Orders: {len(plan):,}. Demand starts in period 1. {outcome.message}".strip(),
+        message=f"Orders: {len(plan):,}. Demand starts in period 1. {outcome.message}".strip()
+        + limits_reached(instance, policy),
     )
     return replace(result, _columns=_COLUMNS)  # a plan with no orders still has a header
 

@@ -13,6 +13,7 @@ from invrepro.models.common_cycle._cost import AvoidableCost, unavoidable_cost
 from invrepro.models.common_cycle._exact import best_cycle
 from invrepro.models.common_cycle._heuristics import SEARCHES, eoq_policy, policy_at, search_problem
 from invrepro.models.common_cycle._instance import Instance, Policy, factors_of
+from invrepro.models.common_cycle._limits import limits_reached
 
 METHODS = ("exact", "heuristic", *SEARCHES)
 
@@ -41,7 +42,9 @@ def solve(
     """
     deadline = start(method, METHODS, seed, time_limit)
     if not isinstance(method, str):
-        return solve_own(method, instance, seed, time_limit, solve, check, _plan, Policy)
+        return solve_own(
+            method, instance, seed, time_limit, solve, check, _plan, limits_reached, Policy
+        )
     cost = AvoidableCost(instance)
     if not cost.ordering and not cost.lost_sales(cost.best_factors(0)):
         raise InputError(
@@ -77,7 +80,7 @@ def solve(
         solver_cost=unavoidable + avoidable,
         bound=unavoidable + bound,
         proves=method == "exact",
-        message=message,
+        message=message + limits_reached(instance, policy),
     )
 
 

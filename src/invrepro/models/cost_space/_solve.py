@@ -12,12 +12,14 @@ from invrepro._errors import InputError
 from invrepro._result import Result, Row, certify
 from invrepro._tables.schema import Record
 from invrepro.models._clock import seconds_until
+from invrepro.models._limits import reached
 from invrepro.models._options import start
 from invrepro.models._own import OwnMethod, solve_own
 from invrepro.models.cost_space import _exact
 from invrepro.models.cost_space._check import check, objectives
 from invrepro.models.cost_space._form import Form, form_of
 from invrepro.models.cost_space._instance import Instance, Policy, RawMaterial
+from invrepro.models.cost_space._limits import limits_at, limits_reached
 from invrepro.models.cost_space._swarms import decode, search_problem
 from invrepro.models.cost_space._whole import roundings
 
@@ -54,7 +56,9 @@ def solve(
     """
     deadline = start(method, METHODS, seed, time_limit)
     if not isinstance(method, str):
-        return solve_own(method, instance, seed, time_limit, solve, check, _plan, Policy)
+        return solve_own(
+            method, instance, seed, time_limit, solve, check, _plan, limits_reached, Policy
+        )
     form, weight = form_of(instance), instance.settings.cost_weight
     if reason := _exact.why_infeasible(form):
         return Result(status="infeasible", message=reason)
@@ -63,20 +67,21 @@ def solve(
     if weight is None:
         return _front(instance, form, _Points.checked(points=points).points)
 
-    result = _certified(instance, form, _exact.optimum(form, weight))
+    best = _exact.optimum(form, weight)
+    result = _certified(instance, form, best)
     if result.policy is None:
         return result
-    whole = whole_numbers(instance)
+    whole, limits = whole_numbers(instance), reached(limits_at(instance, form, [best.lots]))
     if whole.policy is None:
-        return replace(
-            result, plan=_plan(instance, result.policy), message=f"{result.message} {whole.message}"
-        )
+        message = f"{result.message} {whole.message}{limits}"
+        return replace(result, plan=_plan(instance, result.policy), message=message)
     rows = [
         row | {f"whole_{name}": value for name, value in rounded.items() if name != "item"}
         for row, rounded in zip(_plan(instance, result.policy), whole.plan, strict=True)
     ]
     extra = max(cast(float, whole.cost) - cast(float, result.cost), 0)
-    return replace(result, plan=rows, message=f"{result.message} Whole numbers add {extra:,.4g}.")
+    message = f"{result.message} Whole numbers add {extra:,.4g}.{limits}"
+    return replace(result, plan=rows, message=message)
 
 
 def exact_front(instance: Instance, points: int = 50) -> pd.DataFrame:
@@ -97,14 +102,18 @@ def whole_numbers(instance: Instance) -> Result[Policy]:
     if not fitting:
         return Result(status="unknown", message="No whole-number plan was found within the limits.")
     appraisal, policy = min(fitting, key=lambda pair: pair[0].cost)
+    best = _exact.optimum(form, weight)
+    # Rounding leaves a little room under a limit that shaped the plan all the same.
+    limits = reached(limits_at(instance, form, [best.lots]), "Limits reached before rounding")
     return certify(
         policy,
         _plan(instance, policy),
         appraisal,
         solver_cost=appraisal.cost,
-        bound=_exact.optimum(form, weight).bound,
+        bound=best.bound,
         proves=False,
-        message="Rounded from the continuous optimum, which is the bound.",
+        message="Rounded from the continuous optimum, which is the bound."
+        + (limits or limits_reached(instance, policy)),
     )
 
 
@@ -143,7 +152,8 @@ def _front(instance: Instance, form: Form, points: int) -> Result[Policy]:
         status="optimal" if proven else "feasible",
         plan=[{"cost_weight": o.weight, "z1": o.cost, "z2": o.space} for o in optima],
         message="The front of cost z1 against space z2. The figures above are for its cheapest "
-        "point. Set cost_weight to get a point's plan.",
+        "point. Set cost_weight to get a point's plan."
+        + reached(limits_at(instance, form, [o.lots for o in optima])),
     )
 
 
@@ -167,6 +177,8 @@ def _by_swarm(
     weighted = found.values @ [weight, 1 - weight]
     policy = policies[weighted.argmin()]
     rows = [dict(zip(("z1", "z2"), objectives(instance, each), strict=True)) for each in policies]
+    shown = policies if instance.settings.cost_weight is None else [policy]
+    limits = limits_at(instance, form, [np.asarray(each.quantities) for each in shown])
     return certify(
         policy,
         rows if instance.settings.cost_weight is None else _plan(instance, policy),
@@ -174,7 +186,7 @@ def _by_swarm(
         solver_cost=float(weighted.min()),
         bound=bound,
         proves=False,
-        message=f"{len(rows)} points from {found.evaluations:,} evaluations.",
+        message=f"{len(rows)} points from {found.evaluations:,} evaluations.{reached(limits)}",
     )
 
 

@@ -11,6 +11,7 @@ from invrepro._arrays import Floats
 from invrepro._errors import InputError
 from invrepro._result import OPTIMALITY_GAP, Result, Row, certify
 from invrepro.models._clock import share_of_time
+from invrepro.models._limits import if_default
 from invrepro.models._options import start
 from invrepro.models._own import OwnMethod, solve_own
 from invrepro.models.fleet._check import check
@@ -25,6 +26,7 @@ from invrepro.models.fleet._cost import purchases
 from invrepro.models.fleet._cycle import Found, best_cycle
 from invrepro.models.fleet._exact import best_policy, pattern_of
 from invrepro.models.fleet._instance import HAIR, Instance, Policy, multiples_of
+from invrepro.models.fleet._limits import limits_reached
 
 METHODS = ("exact", "compound")
 
@@ -51,7 +53,9 @@ def solve(
     """
     deadline = start(method, METHODS, seed, time_limit)
     if not isinstance(method, str):
-        return solve_own(method, instance, seed, time_limit, solve, check, _plan, Policy)
+        return solve_own(
+            method, instance, seed, time_limit, solve, check, _plan, limits_reached, Policy
+        )
     if not instance.vehicle_types:
         return _solve_one(instance, method, deadline)
     results = _by_vehicle_type(instance, method, deadline)
@@ -127,7 +131,8 @@ def _solve_one(instance: Instance, method: str, deadline: float) -> Result[Polic
         solver_cost=bought + found.cost,
         bound=bought + found.bound,
         proves=method == "exact" and not endless,
-        message=f"{_describe(found.policy)} {note}".strip(),
+        message=f"{_describe(found.policy)} {note}".strip()
+        + limits_reached(instance, found.policy),
     )
 
 
@@ -160,7 +165,7 @@ def _cannot_keep_up(instance: Instance, fewest: int, largest: int) -> str:
     )
     if fewest < smallest_fleet(instance):
         message += f", or {fewest + 1} with time to spare"
-    return f"{message}. Raise {setting}."
+    return f"{message}. Raise {setting}{if_default(instance.settings, setting)}."
 
 
 def _why_no_optimum(instance: Instance, fleets: Floats, found: Found, deadline: float) -> str:

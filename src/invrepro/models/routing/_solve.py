@@ -11,12 +11,14 @@ from invrepro._arrays import Floats
 from invrepro._errors import InputError
 from invrepro._result import Result, Row, certify
 from invrepro.models._clock import seconds_until, share_of_time
+from invrepro.models._limits import reached, setting
 from invrepro.models._options import start
 from invrepro.models._own import OwnMethod, solve_own
 from invrepro.models.routing._check import check, stops
 from invrepro.models.routing._exact import GaveUpError, best_routes
 from invrepro.models.routing._instance import DAY, Instance, Policy, Schedule
 from invrepro.models.routing._keys import key_problem, routes_of
+from invrepro.models.routing._limits import limits_reached
 from invrepro.models.routing._local import search_routes
 from invrepro.models.routing._model import LONGEST_TOUR, Model, Routes, model_of, price
 
@@ -52,7 +54,9 @@ def solve(
     deadline = start(method, METHODS, seed, time_limit)
     if not isinstance(method, str):
         exact = solve if len(instance.sites) - 1 <= EXACT_LIMIT else None
-        return solve_own(method, instance, seed, time_limit, exact, check, _plan, Policy)
+        return solve_own(
+            method, instance, seed, time_limit, exact, check, _plan, limits_reached, Policy
+        )
     model, small = model_of(instance), len(instance.sites) - 1 <= EXACT_LIMIT
     if method == "exact" and not small:
         raise InputError(f"The exact method takes up to {EXACT_LIMIT} retailers. Use local.")
@@ -77,8 +81,7 @@ def solve(
         with suppress(GaveUpError):
             routes, bound = best_routes(model, homeward, share_of_time(0.7, deadline))
             if bound == math.inf:
-                message = "Each retailer can be reached, but not all by this many vehicles."
-                return Result(status="infeasible", message=message)
+                return Result(status="infeasible", message=_too_few_vehicles(instance))
             return _result(instance, model, routes, bound, "Every plan was accounted for.")
     left = seconds_until(deadline)
     seconds = _LOCAL_SECONDS if left is None else max(left, _LEAST_SECONDS)
@@ -107,6 +110,16 @@ def _why_infeasible(instance: Instance, model: Model, outward: Floats, homeward:
     return " ".join(reasons)
 
 
+def _too_few_vehicles(instance: Instance) -> str:
+    settings = instance.settings
+    # A vehicle makes one tour a day, so the cycle caps its tours.
+    names = ["vehicles", "vehicle_capacity"]
+    if settings.cycle_days or settings.max_cycle_days < len(instance.sites) - 1:
+        names.append("cycle_days" if settings.cycle_days else "max_cycle_days")
+    limits = reached([setting(settings, name) for name in names], "The limits")
+    return f"Each retailer can be reached, but not all by this many vehicles.{limits}"
+
+
 def _result(
     instance: Instance, model: Model, routes: Routes, bound: float | None, message: str
 ) -> Result[Policy]:
@@ -128,7 +141,7 @@ def _result(
         bound=bound,
         noise=noise,
         proves=True,
-        message=message,
+        message=message + limits_reached(instance, policy),
     )
 
 
