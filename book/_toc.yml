@@ -24,6 +24,7 @@ parts:
     chapters:
       - file: rerun
       - file: instances
+      - file: sales-export
       - file: instructors
   - caption: Reference
     chapters:

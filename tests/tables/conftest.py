@@ -9,9 +9,11 @@ from invrepro.models import common_cycle
 
 
 @pytest.fixture(autouse=True)
-def _no_unexpected_warnings():
+def _no_unexpected_warnings(request):
     with warnings.catch_warnings():
         warnings.simplefilter("error", InputWarning)
+        for mark in request.node.iter_markers("filterwarnings"):
+            warnings.filterwarnings(*mark.args[0].split(":"))
         yield
 
 

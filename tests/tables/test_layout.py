@@ -33,7 +33,8 @@ def test_totals_by_another_name_are_pointed_out(load, items):
     ("old", "new", "message"),
     [
         ("weight", "wieght", "row 1: there is no column called weight. If wieght"),
-        ("weight", "Weight (tonnes)", "row 1: there is no column called weight. If weight_tonnes"),
+        ("weight", "Weight tonnes", "row 1: there is no column called weight. If weight_tonnes"),
+        ("demand,", "Qty,Units,", "row 1: the demand could be 'Qty' or 'Units'"),
         ("weight", "weight,Weight", "row 1: two columns are called weight"),
         (",1\n", ",1\nSource: ERP\n", "row 8: 'Source: ERP' has no figures"),
     ],
@@ -65,3 +66,30 @@ def test_all_problems_are_reported_at_once(refused, items, settings):
     ]
     for problem, start in zip(problems, expected, strict=True):
         assert problem.startswith(start)
+
+
+def test_usual_names_and_units(load, clean, items):
+    text = items.replace("item,demand,", "SKU,Qty (units/month),").replace("weight", "Weight [kg]")
+    with pytest.warns(InputWarning, match=r"'Qty \(units/month\)' as demand, 'Weight \[kg\]' as"):
+        assert load(text) == clean
+
+
+def test_our_own_name_comes_first(load, clean, items):
+    header, *rows = items.splitlines()
+    assert load("\n".join([f"SKU,Demand (2020),{header}", *(f"x,1,{r}" for r in rows)])) == clean
+
+
+def test_a_setting_chooses_the_column_of_names(load, refused, clean, items):
+    header, *rows = items.replace("item,", "Product,").splitlines()
+    text = "\n".join([f"SKU,{header}", *(f"S{n},{row}" for n, row in enumerate(rows))])
+    with pytest.warns(InputWarning, match="'SKU' or 'Product'"):
+        assert load(text).names[0] == "S0"
+    assert load(text, item_column="product") == clean
+    assert "no column called Code" in refused(items, item_column="Code")[0]
+
+
+def test_a_percentage_suits_a_share_and_not_an_amount(load, items, settings):
+    assert load(items, settings + "load_penalty,3%\n").settings.load_penalty == 0.03
+    for changed in ({"items": items.replace(",192,", ",20%,")}, {"order_cost": "5%"}):
+        with pytest.warns(InputWarning, match="(demand|order_cost): this is an amount"):
+            load(**changed)

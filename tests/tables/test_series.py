@@ -34,6 +34,8 @@ LABELS = [
     "25-Dec|01-Jan|08-Jan",
     "Nov|Dec|Jan",
     "45306|45313|45320",
+    "w/c 15/01/2024|w/c 22/01/2024|w/c 29/01/2024",
+    "2024-01-01/2024-01-07|2024-01-08/2024-01-14|2024-01-15/2024-01-21",
 ]
 
 
@@ -48,6 +50,7 @@ def load(tmp_path):
     return from_folder
 
 
+@pytest.mark.filterwarnings("ignore:.*have no year")
 @pytest.mark.parametrize("labels", LABELS)
 def test_periods_are_put_in_time_order(load, labels):
     first, second, third = periods = tuple(labels.split("|"))
@@ -163,6 +166,7 @@ def test_too_many_periods(load):
         load("item,1,999999999\n007,1,1\nNA,1,1\n", blank_demand_is_zero=True)
 
 
+@pytest.mark.filterwarnings("ignore:.*counted from 1")
 @pytest.mark.parametrize("periods", [("W2", "W0", "W1"), ("3", "1", "2"), ("w02", "w00", "w01")])
 def test_budgets_are_matched_to_periods(load, periods):
     budget = "period,budget\n{},30\n{},10\n{},20\nTotal,60\n".format(*periods)

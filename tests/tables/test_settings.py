@@ -26,7 +26,7 @@ def test_names_in_any_spelling(load, settings):
         ("556", "556\ndistance,9", "row 8: distance is set twice"),
         ("556", "556\nmax_cyle,2", "Did you mean max_cycle?"),
         ("556", "556\n,2", "row 8, column name: name the setting"),
-        ("name", "setting", "row 1: there is no column called name"),
+        ("name", "thing", "row 1: there is no column called name"),
     ],
 )
 def test_one_fault_gives_one_message(refused, settings, old, new, message):

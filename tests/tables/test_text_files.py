@@ -62,3 +62,17 @@ def test_an_unreadable_file_is_reported_with_the_other_table(refused, settings, 
     first, second = refused(data, settings.replace(",8", ",far"))
     assert first.startswith(f"items.csv {message}")
     assert second.startswith("settings.csv, row 4 (distance): 'far' is not a number")
+
+
+@pytest.mark.parametrize(("name", "encoding"), [("醤油", "shift_jis"), ("Мука", "cp1251")])
+def test_a_named_encoding(load, items, settings, name, encoding):
+    data = items.replace("Product 1", name).encode(encoding)
+    assert load(data, encoding=encoding).names[0] == name
+    assert load(data, f"{settings}encoding,{encoding}\n").names[0] == name
+
+
+@pytest.mark.parametrize(
+    ("encoding", "words"), [("cp9999", "no encoding"), ("hex", "no encoding"), ("ascii", "not in")]
+)
+def test_a_wrong_encoding(refused, items, encoding, words):
+    assert words in refused(items.replace("P", "é").encode("cp1252"), encoding=encoding)[0]

@@ -109,16 +109,20 @@ def _candidates(
             if at in usual or at in dated
         }
     matches = [
-        len({as_text(row[at]) for row in sheet.rows[start:] if at < len(row)}.intersection(items))
+        {as_text(row[at]) or "" for row in sheet.rows[start:] if at < len(row)}.intersection(items)
         for at in range(len(header))
     ]
-    # Numbers in other columns can match numbered items by chance, so a usual name counts first.
-    ranks: dict[int, tuple[float, ...]] = {
-        at: (count > 0, at in usual, count, -at)
-        for at, count in enumerate(matches)
-        if at in usual or 2 * count > max(matches)
+    if any(matches[at] for at in usual):  # then a price that equals an item's number is chance
+        matches = [
+            names if at in usual else {name for name in names if not name.isdecimal()}
+            for at, names in enumerate(matches)
+        ]
+    most = max(map(len, matches))
+    return {
+        at: (bool(names), at in usual, len(names), -at)
+        for at, names in enumerate(matches)
+        if at in usual or 2 * len(names) > most
     }
-    return ranks
 
 
 def are_order_lines(entries: pd.DataFrame) -> bool:

@@ -4,7 +4,7 @@ import calendar
 from collections.abc import Collection, Iterable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
-from datetime import date
+from datetime import date, timedelta
 from itertools import pairwise
 
 from invrepro._errors import InputError, note
@@ -12,6 +12,7 @@ from invrepro._tables import labels
 from invrepro._tables.labels import readings, shared_styles, spelt, without_time
 
 MOST_PERIODS = 400
+_DAY = timedelta(days=1)
 _WEEKS_IN_A_YEAR = 53
 _ENDS_OF_YEAR = (4, 12, 52, 53)  # after which quarters, months or weeks start again at 1
 
@@ -61,6 +62,11 @@ def timeline(
         )
     position = dict(zip(read, best, strict=True))
     named = {where: without_time(label) for label, where in position.items()}
+    if unwanted and len(dates := {*styles} & {*labels.DATES}) == 1:
+        style = dates.pop()  # only the owner's word settles it, so the labels must keep it
+        named = {
+            where: spelt(read[label][style], style, label) for label, where in position.items()
+        }
     _check_gaps(named, place, fill_gaps)
     if orders[best]:
         note(
@@ -166,12 +172,12 @@ def period_names(periods: Sequence[str], positions: Iterable[int]) -> list[str]:
         if ways:
             break
     # Where the labels can be carried on in two ways, or in none, we count from the first.
-    agreed = [{*names} for names in zip(*filter(None, ways), strict=True)]
+    names = (ways.pop() if len(ways) == 1 else None) or [None] * len(positions)
     return [
-        (names.pop() if len(names) == 1 else None)
+        name
         or known.get(at)
         or f"{abs(at - first)} {'before' if at < first else 'after'} {known[first]}"
-        for at, names in zip(positions, agreed or [set() for _ in positions], strict=True)
+        for at, name in zip(positions, names, strict=True)
     ]
 
 
@@ -188,7 +194,8 @@ def _names(
     spaced, step, by_month = _spacing(style, counts)
     if style in labels.DAYS and len(counts) > 1 and not by_month and step >= 28:
         days = [date.fromordinal(count) for count in counts]
-        if len({day.day for day in days}) == 1:  # two months may happen to be equally long
+        # Two months may happen to be equally long.
+        if 1 in (len({day.day for day in days}), len({(day + _DAY).day for day in days})):
             spaced, step, by_month = list(map(labels.month_count, days)), round(step / 30.4), True
     own = dict(zip(known, counts, strict=True))
 

@@ -9,8 +9,8 @@ import pandas as pd
 from invrepro._errors import InputError
 
 _SUFFIXES = (".csv", ".xlsx")
-# Some spreadsheets skip leading white space before they look for a formula.
-_FORMULA = re.compile(r"\s*[=+\-@]")
+# Some spreadsheets skip leading white space before they look for a formula. A period may be -1.
+_FORMULA = re.compile(r"(?!-\d+$)\s*[=+\-@]")
 _NOT_ALLOWED_IN_XML = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 
 

@@ -27,12 +27,12 @@ def check(instance: Instance, policy: Policy) -> Appraisal:
             violations.append(f"{name} arrives in period {outside[0]}, outside the season.")
         if (lowest := min(stock)) < 0:  # Eq. 8
             violations.append(
-                f"{name} is {-lowest:,.10g} short in period {stock.index(lowest) + 1}."
+                f"{name} is {-lowest:,.10g} short in {instance._period(stock.index(lowest) + 1)}."
             )
         room = math.inf if item.max_stock is None else item.max_stock
         if (peak := max(stock)) > room + _dust(item, demand):  # Eq. 3
             violations.append(
-                f"{name} has {peak:,.10g} in stock in period {stock.index(peak) + 1}, "
+                f"{name} has {peak:,.10g} in stock in {instance._period(stock.index(peak) + 1)}, "
                 f"and room for {room:,.10g}."
             )
         if instance.settings.limit_orders and len(own) * item.lead_time > horizon:  # Eq. 7
@@ -41,7 +41,8 @@ def check(instance: Instance, policy: Policy) -> Appraisal:
 
     spend = _spend(instance, arrivals)
     violations += [
-        f"Period {period} is {money(spend[period] - budget)} over its budget of {money(budget)}."
+        f"P{instance._period(period)[1:]} is {money(spend[period] - budget)} over its budget of "
+        f"{money(budget)}."
         for period, budget in enumerate(instance.budgets, 1)
         if is_overspent(spend[period], budget)  # Eq. 5
     ]
@@ -75,9 +76,9 @@ def calendar(instance: Instance, policy: Policy) -> pd.DataFrame:
     periods = range(min([1, *totals["orders_placed"]]), season.stop)
     names = ("orders_placed", "value_ordered", "units_arriving", "spend", "stock", "holding_cost")
     frame = pd.DataFrame({name: [totals[name][p] for p in periods] for name in names}, periods)
-    frame.insert(0, "label", pd.Series(instance.periods, season))
+    frame.insert(0, "label", instance.labels(periods))
     frame.insert(5, "budget", pd.Series(instance.budgets, season).replace(math.inf, math.nan))
-    return frame.fillna({"label": ""}).reset_index(names="period")
+    return frame.reset_index(names="period")
 
 
 def _arrivals(instance: Instance, policy: Policy) -> dict[str, Arrivals]:

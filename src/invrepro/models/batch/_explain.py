@@ -33,7 +33,7 @@ def item_faults(instance: Instance, problem: Problem) -> str:
             faults.append(
                 f"Item {item.item} cannot keep within its max_stock of {item.max_stock:,.10g}: "
                 f"{cause} {left + item.batch_size * problem.least[i, t]:,.10g} units in "
-                f"{_period(instance, t)}."
+                f"{instance._period(t + 1)}."
             )
         else:
             why = (
@@ -72,7 +72,7 @@ def budget_fault(instance: Instance, problem: Problem, deadline: float) -> str:
     is_first = t == 0 or probes[t - 1].batches is not None
     if not is_first:
         return (
-            f"The budgets up to {_period(instance, t)} cannot all be kept. "
+            f"The budgets up to {instance._period(t + 1)} cannot all be kept. "
             "A longer time limit may find the first period that fails, and its shortfall."
         )
     earlier = replace(problem, budget=np.where(periods < t, problem.budget, math.inf))
@@ -87,11 +87,6 @@ def budget_fault(instance: Instance, problem: Problem, deadline: float) -> str:
         )
     given = ", however much is bought ahead within the earlier budgets" if t else ""
     return (
-        f"The first that cannot be funded is {_period(instance, t)}. "
+        f"The first that cannot be funded is {instance._period(t + 1)}. "
         f"Its budget of {money(budget)} falls short by {amount}{given}."
     )
-
-
-def _period(instance: Instance, position: int) -> str:
-    label, number = instance.periods[position], str(position + 1)
-    return f"period {number}" + ("" if label in (number, "") else f" ({label})")

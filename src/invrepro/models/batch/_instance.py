@@ -94,8 +94,17 @@ class Instance(ItemInstance[Item, Settings]):
         names = period_names(self.periods, [number - 1 for number in distinct])
         return list(map(dict(zip(distinct, names, strict=True)).__getitem__, numbers))
 
+    @cached_property
+    def _season(self) -> list[str]:
+        return self.labels(range(1, len(self.periods) + 1))
+
+    def _period(self, number: int) -> str:
+        """Name a period of the season in a sentence. Two numbers for one would only confuse."""
+        label = self._season[number - 1]
+        return f"period {label}" if label.isdecimal() else f"period {number} ({label})"
+
     def _contents(self) -> str:
-        first, last = self.labels([1, len(self.periods)])
+        first, last = self._season[0], self._season[-1]
         return (
             f"{super()._contents()} over {counted(len(self.periods), 'period')}, {first} to {last}"
         )

@@ -13,11 +13,6 @@ from invrepro.models.batch._instance import DUST, Instance, Policy
 from invrepro.models.batch._problem import Problem, batches_of, problem_of
 
 
-def period_name(instance: Instance, at: int) -> str:
-    """Return what the user calls a period. `at` counts from 0."""
-    return instance.periods[at] or str(at + 1)
-
-
 def limits_reached(instance: Instance, policy: Policy) -> str:
     """Return a sentence on the limits that a feasible policy has reached, if any."""
     problem, batches = problem_of(instance), batches_of(instance, policy)
@@ -30,7 +25,7 @@ def limits_reached(instance: Instance, policy: Policy) -> str:
         periods = few(
             "period",
             tight,
-            lambda at: period_name(instance, at) + (f" ({figure(budgets[at])})" if varies else ""),
+            lambda at: instance._season[at] + (f" ({figure(budgets[at])})" if varies else ""),
         )
         value = "" if varies else f" = {figure(budgets[tight][0])}"
         limits.append(

@@ -26,7 +26,15 @@ from invrepro.models.batch._problem import Problem, Progress, batches_of, policy
 from invrepro.models.batch._search import ANY_PLAN, by_reformulation, search
 
 METHODS = ("auto", "reformulation", "columns", "milp", "heuristic", "repaired")
-_COLUMNS = ("item", "order_period", "arrival_period", "batches", "units")
+_COLUMNS = (
+    "item",
+    "order_period",
+    "arrival_period",
+    "batches",
+    "units",
+    "order_label",
+    "arrival_label",
+)
 _DEFAULT_SECONDS = 60.0
 _SECONDS_TO_EXPLAIN = 20.0
 _LARGEST_REFORMULATION = 120_000  # variables z; HiGHS cannot be stopped on time with many more
@@ -105,7 +113,10 @@ def solve(
         message = outcome.message or (_NO_PLAN if nodes is None else _NO_PLAN_IN_NODES)
         return Result(status="unknown", bound=outcome.bound, message=message)
     policy = policy_of(instance, outcome.batches)
-    plan = _plan(instance, policy)
+    plan, first_label = _plan(instance, policy), instance._season[0]
+    counting = "Demand starts in period 1."
+    if first_label != "1":
+        counting = f"The labels are your periods, and the numbers count from {first_label} as 1."
     result = certify(
         policy,
         plan,
@@ -113,7 +124,7 @@ def solve(
         solver_cost=problem.costs(outcome.batches).sum(),
         bound=outcome.bound,
         proves=method not in ("heuristic", "repaired"),
-        message=f"Orders: {len(plan):,}. Demand starts in period 1. {outcome.message}".strip()
+        message=f"Orders: {len(plan):,}. {counting} {outcome.message}".strip()
         + limits_reached(instance, policy),
     )
     return replace(result, _columns=_COLUMNS)  # a plan with no orders still has a header
@@ -136,8 +147,11 @@ def _plan(instance: Instance, policy: Policy) -> list[Row]:
         units = order.batches * item.batch_size
         tidy = int(units) if units % 1 == 0 else units
         cells = item.item, placed, placed + item.lead_time, order.batches, tidy
-        rows.append(dict(zip(_COLUMNS, cells, strict=True)))
-    return rows
+        rows.append(cells)
+    placed_in = instance.labels(placed for _, placed, *_ in rows)
+    arriving_in = instance.labels(arrives for _, _, arrives, *_ in rows)
+    labelled = zip(rows, placed_in, arriving_in, strict=True)
+    return [dict(zip(_COLUMNS, (*row, *labels), strict=True)) for row, *labels in labelled]
 
 
 def _reformulated(

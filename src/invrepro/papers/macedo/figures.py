@@ -35,9 +35,12 @@ _LABELS = {
 }
 
 
-def _label(axes: Axes, column: str) -> None:
+def _label(axes: Axes, column: str, case: Instance | None) -> None:
     axes.set(xlabel=_LABELS[column][0], ylabel=_LABELS[column][1])
     axes.xaxis.set_major_locator(MaxNLocator(7, integer=True, steps=[1, 2, 5, 10]))
+    if case and case.labels([1]) != ["1"]:
+        axes.xaxis.set_major_formatter(lambda number, _: case.labels([round(number)])[0])
+        axes.tick_params("x", labelrotation=30)
     plain_numbers(axes.yaxis)
     axes.set_ylim(bottom=0)
 
@@ -68,7 +71,7 @@ def one_item(case: Instance, result: Result[Policy]) -> Figure:
     stock = item.opening_stock + (arriving - demand).cumsum()
     axes.plot(periods, stock, color=BLUE, linestyle="-", label="Closing stock")
     axes.margins(y=0.12)
-    _label(axes, "stock")
+    _label(axes, "stock", case)
     axes.set(title=item.item, ylabel="Units")
     legend_below(figure)
     return figure
@@ -83,8 +86,8 @@ def spend_and_stock(case: Instance, result: Result[Policy]) -> Figure:
         money.bar(calendar["period"], calendar["spend"], color=BLUE, label="Spend")
         goods.bar(calendar["period"], calendar["stock"], color=GREY)
     money.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=2)
-    _label(money, "spend")
-    _label(goods, "stock")
+    _label(money, "spend", case)
+    _label(goods, "stock", case)
     return figure
 
 
@@ -100,7 +103,7 @@ def by_period(trials: Mapping[str, Trial], column: str) -> Figure:
         if column == "spend":
             _draw_budget(axes, list(trial.case.budgets))
         axes.set_title(title)
-        _label(axes, column)
+        _label(axes, column, trial.case)
     legend_below(figure)
     return figure
 
@@ -131,14 +134,14 @@ def times(trials: Mapping[str, Mapping[str, Trial]]) -> Figure:
     return figure
 
 
-def prices(by_case: Mapping[str, batch.BudgetPrices]) -> Figure:
-    """Draw what one more unit of each period's budget is worth."""
+def prices(by_case: Mapping[str, batch.BudgetPrices], case: Instance | None = None) -> Figure:
+    """Draw what one more unit of each period's budget is worth. `case` names the periods."""
     figure, (axes,) = panels(height=2.7)
     for name, priced in by_case.items():
         axes.plot(
             range(1, len(priced.prices) + 1), priced.prices, marker="o", label=name, clip_on=False
         )
-    _label(axes, "spend")
+    _label(axes, "spend", case)
     axes.set_ylabel("Saving per unit of extra budget")
     legend_beside(figure)
     return figure

@@ -43,7 +43,7 @@ def orders(case: Instance, result: Result[Policy]) -> pd.DataFrame:
     calendar = batch.calendar(case, result.policy).set_index("period")
     rows = [
         (
-            period,
+            calendar["label"][period],
             calendar["value_ordered"][period],
             len(own),
             "; ".join(own[:12]) + "; …" * (len(own) > 12),

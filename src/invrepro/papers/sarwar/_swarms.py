@@ -21,7 +21,6 @@ from invrepro.papers._yardstick import Yardstick, against_optimum
 from invrepro.papers.sarwar import _printed
 from invrepro.papers.sarwar._printed import METHODS, Settings
 from invrepro.report import in_parallel
-from invrepro.search._front import FrontMethod
 from invrepro.search._run import Iterations
 
 Cases = Mapping[str, Instance]
@@ -84,7 +83,9 @@ def reference_front(case: Instance) -> Floats:
     return front
 
 
-def swarm_of(method: str, settings: Settings) -> FrontMethod:
+def swarm_of(
+    method: str, settings: Settings
+) -> search.MultiObjectiveSwarm | search.MultiObjectiveBats:
     """Return MOPSO or MOBA, given settings under the paper's names."""
     kind = search.MultiObjectiveSwarm if method == "MOPSO" else search.MultiObjectiveBats
     return kind.checked(**{_FIELDS[method][name]: value for name, value in settings.items()})

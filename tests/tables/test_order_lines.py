@@ -1,0 +1,122 @@
+"""A raw sales export as the demand table."""
+
+import random
+import statistics
+import warnings
+
+import pandas as pd
+import pytest
+
+from invrepro import InputError, InputWarning
+from invrepro.models import batch, common_cycle
+
+pytestmark = pytest.mark.filterwarnings("ignore:.*were summed by")
+ITEMS = "SKU,batch_size,lead_time,unit_cost,holding_cost,order_cost\n1,1,1,1,1,1\n2,1,0,1,1,1\n"
+# 5 February 2024 was a Monday.
+EXPORT = """Invoice,Price,Product ID,Qty,Order date
+45001,2,1,4,2024-02-05 09:00
+45001,1,2,1,2024-02-05 09:00
+45002,2,1,2,2024-02-05T17:30:00.000Z
+45003,2,1,-1,2024-02-11 23:59
+45004,1,9,7,2024-02-13 10:00
+45005,1,2,-3,2024-02-20 10:00
+45006,2,1,8,2024-02-21 10:00
+"""
+
+
+@pytest.fixture
+def load(tmp_path):
+    def from_folder(demand=EXPORT, items=ITEMS, model=batch, /, **settings):
+        (tmp_path / "items.csv").write_text(items)
+        (tmp_path / "demand.csv").write_text(demand)
+        return model.load(tmp_path, **settings)
+
+    return from_folder
+
+
+def test_lines_are_summed_and_each_doubt_is_counted(load):
+    with pytest.warns(InputWarning) as notes:
+        case = load(EXPORT, ITEMS + "3,1,0,1,1,1\n", period="week")
+    assert case.periods == ("2024-02-05", "2024-02-12", "2024-02-19")
+    assert case.demand_rows == ((5, 0, 8), (1, 0, 0), (0, 0, 0))
+    (said,) = (str(each.message) for each in notes)
+    for count in ("period: 2.", "zero: 1.", "left out: 1.", "no line: 1.", "is true: 1."):
+        assert count in said
+
+
+def test_a_part_filled_period_can_be_left_out(load):
+    assert load(period="week", whole_periods=True).demand_rows == ((5, 0), (1, 0))
+    with pytest.raises(InputError, match="no whole month"):
+        load(period="month", whole_periods=True)
+
+
+@pytest.mark.parametrize(("period", "rule"), [("day", "D"), ("week", "W-SUN"), ("month", "M")])
+def test_sums_agree_with_pandas(load, period, rule):
+    draw = random.Random(2)
+    days = pd.Timestamp("2023-11-20") + pd.to_timedelta(draw.choices(range(120), k=300), "D")
+    lines = pd.DataFrame({"Artikel": draw.choices("12", k=300), "Datum": days, "Menge": 7})
+    text = lines.to_csv(index=False, sep=";", date_format="%d.%m.%Y")
+    case = load(text, period=period, quantity_column="Menge")
+    lines["Datum"] = lines["Datum"].dt.to_period(rule)
+    expected = lines.pivot_table("Menge", "Artikel", "Datum", aggfunc="sum")
+    every = pd.period_range(expected.columns[0], expected.columns[-1])
+    assert case.demand.tolist() == expected.reindex(columns=every).fillna(0).to_numpy().tolist()
+
+
+@pytest.mark.parametrize("rows", [slice(None), [0, 1, 2, 4, 7]])
+def test_without_the_setting_it_is_asked_for_first(load, rows):
+    text = "\n".join(pd.Series(EXPORT.splitlines())[rows])
+    with pytest.raises(InputError) as failure:
+        load(text)
+    assert "set period to day, week or month" in failure.value.problems[0]
+
+
+def test_rival_columns_are_named_and_a_setting_chooses(load):
+    text = "SKU,Ship date,Order date,Sales,Quantity\n1,2024-02-01,2024-01-31,9.5,3\n"
+    with warnings.catch_warnings(record=True, action="always") as notes:
+        case = load(text, period="month")
+    assert (case.periods, case.demand[0, 0]) == (("2024-01",), 3)
+    said = " ".join(str(each.message) for each in notes)
+    assert "'Order date' or 'Ship date'" in said
+    assert "'Quantity' or 'Sales'" in said
+    case = load(text, period="month", date_column="ship date", quantity_column="Sales")
+    assert (case.periods, case.demand[0, 0]) == (("2024-02",), 9.5)
+
+
+@pytest.mark.parametrize(
+    ("text", "settings", "words"),
+    [
+        ("SKU,Sent,Paid,Qty\n1,2024-02-01,2024-03-31,3\n", {}, "'Sent' or 'Paid'. Set date_column"),
+        ("SKU,Date,Menge\n1,2024-02-01,3\n", {}, "Set quantity_column"),
+        (EXPORT, {"date_column": "Order data"}, "Did you mean Order date"),
+        ("SKU,Date,Qty\n1,01/02/2024,3\n", {}, "Set day_first"),
+        ("SKU,Date,Qty\n1,13/02/2024,3\n", {"day_first": False}, "agrees with any day_first"),
+        ("SKU,Date,Qty\n1,2024-02-01,3\n1,soon,3\n", {}, "row 3, column Date: write 'soon'"),
+        ("SKU,Date,Qty\n1,2024-02-01,\n", {}, "row 2, column Qty: the cell is blank"),
+        ("SKU,Date,Qty\n7,2024-02-01,3\n", {}, "no row is for an item"),
+        ("SKU,Date,Qty\n1,1900-01-01,3\n1,2024-02-01,3\n", {}, "at most 400"),
+        ("item,period,demand\n1,W1,3\n", {}, "must be full dates"),
+    ],
+)
+def test_refusals(load, text, settings, words):
+    with pytest.raises(InputError, match=words):
+        load(text, period="month", **settings)
+
+
+@pytest.mark.parametrize(("day_first", "month"), [(True, "2024-02"), (False, "2024-01")])
+def test_day_first(load, day_first, month):
+    case = load("SKU,Date,Qty\n1,01/02/2024,3\n", period="month", day_first=day_first)
+    assert case.periods == (month,)
+
+
+def test_the_lines_stand_in_for_a_mean_and_a_deviation(load):
+    items = "item,holding_cost,unit_cost,lost_sale_cost,weight\n1,1,1,9,1\n"
+    settings = common_cycle.load().settings.model_dump()
+    case = load(EXPORT, items, common_cycle, period="week", **settings)
+    assert case.demand[0] == pytest.approx(13 / 3)
+    assert case.demand_sd[0] == pytest.approx(statistics.stdev([5, 0, 8]))
+    assert "3 periods, 2024-02-05 to 2024-02-19" in common_cycle.solve(case).message
+
+    own = items.replace("item,", "item,demand,demand_sd,").replace("\n1,", "\n1,50,6,")
+    with pytest.warns(InputWarning, match="demand table was not read"):
+        assert load(EXPORT, own, common_cycle, **settings).demand[0] == 50
