@@ -109,6 +109,7 @@ def times(trials: Mapping[str, Mapping[str, Trial]]) -> Figure:
     """Figure 1: each method's seconds on each instance, a panel per budget level."""
     figure, grid = panels(columns=len(trials), height=3.2)
     for axes, (title, own) in zip(grid, trials.items(), strict=True):
+        axes.sharey(grid[0])  # before drawing, or the first panel's range hides the others' points
         seconds = pd.DataFrame({name: trial.seconds for name, trial in own.items()}).T
         sns.pointplot(
             seconds.reset_index().melt("index"),
@@ -123,7 +124,6 @@ def times(trials: Mapping[str, Mapping[str, Trial]]) -> Figure:
             ax=axes,
         )
         axes.legend().remove()
-        axes.sharey(grid[0])
         axes.set(title=title, xlabel="Instance", ylabel="Time (seconds)", yscale="log")
         axes.tick_params("x", labelrotation=60)
         plain_numbers(axes.yaxis)

@@ -153,6 +153,6 @@ def forecast(series: Floats, forecasts: pd.DataFrame) -> Figure:
     figure, (axes,) = panels(height=1.9)
     axes.plot(series, label="Demand", linewidth=1)
     axes.plot(forecasts["Linear"], label="Forecast", linewidth=1)
-    axes.set(xlabel="Week", ylabel="Demand (units per week)")
+    axes.set(xlabel="Week", ylabel="Demand\n(units per week)")
     legend_beside(figure)
     return figure
