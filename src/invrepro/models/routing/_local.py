@@ -1,223 +1,193 @@
-"""A local search for any size: take some retailers out, put them back well, and anneal.
+"""A local search for any size: simulated annealing over the steps of `_moves`.
 
-A plan is two tables. `links` has a row per number n: the site after site n, the first site and the
-vehicle of tour n, and the days of vehicle n. `figures` holds each tour's cost, weight and demand.
-A retailer that fits nowhere stays out, at a penalty.
+Cycles are slow to change once the tours have been fitted to them. So short trials first find a good
+cycle to start from. The rest of the effort goes to one long cooling, or on a small map to several.
 """
 
+import itertools
 import math
-import time
+from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 
 from invrepro._arrays import Floats, Integers
-from invrepro.models.routing._model import Model, Routes, best_days, drive, hourly
+from invrepro.models._clock import now, passed, report
+from invrepro.models.routing._instance import DAY
+from invrepro.models.routing._model import Model, Routes, best_days, drive
+from invrepro.models.routing._moves import recreate, ruin
+from invrepro.models.routing._tours import (
+    Plan,
+    Records,
+    copy_tour,
+    empty_plan,
+    in_place,
+    sites_by_cycle,
+)
 
-NEXT, FIRST, OWNER, DAYS = range(4)
-OUT = -1  # in NEXT: the retailer is in no tour
-_MOST_REMOVED, _SKIP_CHANCE = 10, 0.03
-_SECONDS_PER_PAIR = 2.5e-4  # of retailers, for one cooling; more time buys restarts
-_HOT, _COLD = 0.1, 0.002  # temperatures, as shares of the cost per retailer
-
-
-@njit(cache=True, inline="always")
-def _read(links: Integers, tour: int, stops: Integers) -> int:
-    """Copy a tour's sites into `stops`, and return their number."""
-    length, site = 0, links[tour, FIRST]
-    while site > 0:
-        stops[length], site = site, links[site, NEXT]
-        length += 1
-    return length
-
-
-@njit(cache=True)
-def _write(
-    model: Model, links: Integers, figures: Floats, tour: int, stops: Integers, length: int
-) -> None:
-    """Store a tour, dropping sites at random until it fits its vehicle's cycle."""
-    cost, weight, demand = drive(model, stops, 0, length)
-    while length and weight > model.most_weight[links[links[tour, OWNER], DAYS]]:
-        dropped = np.random.randint(length)
-        links[stops[dropped], NEXT] = OUT
-        length -= 1
-        for position in range(dropped, length):
-            stops[position] = stops[position + 1]
-        cost, weight, demand = drive(model, stops, 0, length)
-    links[tour, FIRST] = stops[0] if length else 0
-    for position in range(length):
-        links[stops[position], NEXT] = stops[position + 1] if position + 1 < length else 0
-    figures[tour, 0], figures[tour, 1], figures[tour, 2] = cost, weight, demand
+_HOT, _COLD = 0.3, 0.01  # temperatures, as shares of the driving cost per retailer
+_FIRST_FINE = 100  # likewise, for a tour of twice its limit
+_SLOWEST_FINE, _FINE_PER_COOLING = 2e-4, 10  # its least change in a step; its most, as a logarithm
+_STEPS_PER_PAIR = 60  # of retailers, in a cooling; more effort buys more coolings
+_TRIAL_STEPS, _TRIAL_SHARE = 10, 0.02  # a trial's steps per retailer; its most of the effort
+_STEPS_AT_ONCE = 500  # between looks at the clock
+_SCORES = [("fine", float), ("cost", float), ("excess", float), ("best", float)]
 
 
-@njit(cache=True)
-def _ruin(
-    model: Model,
-    links: Integers,
-    figures: Floats,
-    nearest: Integers,
-    stops: Integers,
-    used: Integers,
-) -> None:
-    """Take out a few neighbours. Sometimes change a vehicle's cycle, or a tour's vehicle, too."""
-    count, draw = len(nearest) - 1, np.random.random()
-    vehicle = np.random.randint(used.size)
-    if draw < 0.2:
-        days = links[vehicle, DAYS] + np.random.randint(-2, 3)
-        if 0 < days < model.most_weight.size and model.most_weight[days] >= 0:
-            links[vehicle, DAYS] = days
-    elif draw < 0.3:
-        links[np.random.randint(count), OWNER] = vehicle
+@dataclass
+class Effort:
+    """A limit in seconds, in steps or in both. With steps alone, the clock changes nothing."""
 
-    leaving, centre = np.zeros(count + 1, np.bool_), 1 + np.random.randint(count)
-    for rank in range(1 + np.random.randint(min(_MOST_REMOVED, count))):
-        leaving[nearest[centre, rank]] = True
-        if np.random.random() < 0.1:
-            leaving[1 + np.random.randint(count)] = True
-    used[:] = 0
-    for tour in range(count):
-        length, owner, kept = _read(links, tour, stops), links[tour, OWNER], 0
-        has_a_day = used[owner] < links[owner, DAYS]
-        for position in range(length):
-            site = stops[position]
-            if has_a_day and not leaving[site]:
-                stops[kept] = site
-                kept += 1
-            else:
-                links[site, NEXT] = OUT
-        if kept < length or (kept and figures[tour, 1] > model.most_weight[links[owner, DAYS]]):
-            _write(model, links, figures, tour, stops, kept)
-        used[owner] += links[tour, FIRST] > 0
+    seconds: float = math.inf
+    most_steps: float = math.inf
+    steps: int = 0
+    started: float = field(default_factory=now)
+
+    @property
+    def used(self) -> float:
+        """The share of the nearer limit that has been used, or 1 if it is time to stop."""
+        if passed(self.started + self.seconds):
+            return 1.0
+        return min(max(self.steps / self.most_steps, (now() - self.started) / self.seconds), 1.0)
 
 
-@njit(cache=True)
-def _insert(
-    model: Model, links: Integers, figures: Floats, site: int, stops: Integers, used: Integers
-) -> None:
-    """Put a retailer where it adds least: into a tour, or alone on some vehicle's free day."""
-    best, best_tour, best_place, best_vehicle, spare = math.inf, -1, 0, 0, -1
-    for tour in range(model.demand.size - 1):
-        if not links[tour, FIRST]:
-            spare = tour
-            continue
-        days = links[links[tour, OWNER], DAYS]
-        if figures[tour, 2] + model.demand[site] > model.most_weight[days]:
-            continue
-        before = hourly(model, days, figures[tour, 0], figures[tour, 1], figures[tour, 2])
-        length = _read(links, tour, stops)
-        stops[length] = site
-        for place in range(length, -1, -1):
-            cost, weight, demand = drive(model, stops, 0, length + 1)
-            if weight <= model.most_weight[days]:
-                extra = hourly(model, days, cost, weight, demand) - before
-                if extra < best and np.random.random() > _SKIP_CHANCE:
-                    best, best_tour, best_place = extra, tour, place
-                    best_vehicle = links[tour, OWNER]
-            if place:
-                stops[place], stops[place - 1] = stops[place - 1], site
-    stops[0] = site
-    cost, weight, demand = drive(model, stops, 0, 1)
-    keenness = 0.5 if np.random.random() < 0.1 else 1.0
-    for vehicle in range(used.size):
-        days = links[vehicle, DAYS]
-        if used[vehicle] < days and weight <= model.most_weight[days]:
-            extra = keenness * hourly(model, days, cost, weight, demand)
-            if extra < best:
-                best, best_tour, best_place, best_vehicle = extra, spare, 0, vehicle
-    if best_tour >= 0:
-        length = _read(links, best_tour, stops)
-        for position in range(length, best_place, -1):
-            stops[position] = stops[position - 1]
-        stops[best_place], links[best_tour, OWNER] = site, best_vehicle
-        used[best_vehicle] += length == 0
-        _write(model, links, figures, best_tour, stops, length + 1)
+class _Cooling(NamedTuple):
+    """What one run of annealing works on. Each step changes `trial`, which starts as `current`."""
+
+    current: Plan
+    trial: Plan
+    best: Plan
+    scores: Records  # one entry: the fine, the current cost and excess, and the best cost
+    nearest: Integers  # for each site, the retailers by their distance
+    inward: Floats  # the hours, with a row for each destination
+    waiting: Integers  # the retailers that have been taken out
+    keys: Floats  # by which they are sorted
 
 
-@njit(cache=True)
-def _settle(model: Model, links: Integers, figures: Floats, used: Integers) -> float:
-    """Give each vehicle its best cycle, and return the cost of the retailers that are served."""
-    sums, total = np.zeros((used.size, 4)), 0.0
-    for tour in range(model.demand.size - 1):
-        if links[tour, FIRST]:
-            owner = links[tour, OWNER]
-            sums[owner, 3] = max(sums[owner, 3], figures[tour, 1])
-            for column in range(3):
-                sums[owner, column] += figures[tour, column]
-    for vehicle in range(used.size):
-        if used[vehicle]:
-            own = sums[vehicle]
-            days, cost = best_days(model, used[vehicle], own[3], own[0], own[1], own[2])
-            links[vehicle, DAYS] = days
-            total += cost
-    return total
-
-
-@njit(cache=True)
+@in_place
 def _anneal(
-    model: Model,
-    nearest: Integers,
-    links: Integers,
-    figures: Floats,
-    scores: Floats,
-    best_links: Integers,
-    heat: float,
-    steps: int,
-    seed: int,
+    model: Model, run: _Cooling, start_days: int, heat: float, pace: float, steps: int, seed: int
 ) -> None:
-    """Take some steps, in place. `scores` is: retailers out, their plan's cost, the best cost."""
+    """Take some steps. If there are `start_days`, the first builds a plan on that cycle."""
     np.random.seed(seed)
-    count = len(nearest) - 1
-    stops, used = np.zeros(count + 1, np.int64), np.zeros(min(model.vehicles, count), np.int64)
+    scores, trial = run.scores[0], run.trial
     for _ in range(steps):
-        new_links, new_figures, out = links.copy(), figures.copy(), 0
-        _ruin(model, new_links, new_figures, nearest, stops, used)
-        start, way = np.random.randint(count), np.random.randint(count + 1)
-        for rank in range(count):
-            site = nearest[way, (start + rank) % count]
-            if new_links[site, NEXT] == OUT:
-                _insert(model, new_links, new_figures, site, stops, used)
-                out += new_links[site, NEXT] == OUT
-        cost = _settle(model, new_links, new_figures, used)
-        allowance = -heat * cost / count * math.log(1 - np.random.random())
-        if out < scores[0] or (out == scores[0] and (out > 0 or cost < scores[1] + allowance)):
-            for row in range(count + 1):
-                for column in range(4):
-                    links[row, column] = new_links[row, column]
-                for column in range(3):
-                    figures[row, column] = new_figures[row, column]
-            scores[0], scores[1] = out, cost
-            if not out and cost < scores[2]:
-                scores[2] = cost
-                for row in range(count + 1):
-                    for column in range(4):
-                        best_links[row, column] = links[row, column]
+        count, days = run.waiting.size, start_days
+        if not start_days:
+            nearest = run.nearest[1 + np.random.randint(count)]
+            count, days = ruin(model, trial, nearest, run.waiting)
+        recreate(model, trial, run.inward, run.waiting[:count], run.keys, days, scores.fine)
+
+        tours, cost, excess = trial.totals[0].tours, 0.0, 0.0
+        for tour in trial.tours[:tours]:
+            cost, excess = cost + tour.hourly, excess + tour.excess
+        if not excess and cost < scores.best:
+            scores.best = cost
+            for number in range(tours):
+                copy_tour(trial, run.best, number)
+
+        worse_by = cost - scores.cost + scores.fine * (excess - scores.excess)
+        is_kept = start_days > 0 or worse_by < -heat * math.log(1 - np.random.random())
+        source, target = (trial, run.current) if is_kept else (run.current, trial)
+        for number in range(tours):
+            if trial.tours[number].is_changed:
+                copy_tour(source, target, number)
+                trial.tours[number].is_changed = False
+        if is_kept:
+            scores.cost, scores.excess, start_days = cost, excess, 0
+        # The fine follows the search, which so spends about half of its time within the limits.
+        scores.fine *= 1 + pace if scores.excess else 1 / (1 + pace)
+        scores.fine = min(max(scores.fine, heat), 1e12 * heat)
 
 
-def search_routes(model: Model, seed: int, seconds: float) -> Routes:
-    """Return the best plan found in so many seconds, or nothing. Compiling does not count."""
-    count, rng = model.demand.size - 1, np.random.default_rng(seed)
-    nearest = np.ascontiguousarray(1 + np.argsort((model.hours + model.hours.T)[:, 1:], axis=1))
-    allowed = np.flatnonzero(model.most_weight >= 0)
-    usable = allowed[: max(int((model.most_weight[allowed] >= model.demand.max()).sum()), 1)][:30]
-    best, scores = np.zeros((count + 1, 4), np.int64), np.full(3, np.inf)
-    _anneal(model, nearest, best, np.zeros((count + 1, 3)), scores, best, 0.0, 0, 0)
+class _Search:
+    """The best plan so far, and the coolings that try to beat it."""
 
-    coolings = max(int(seconds / (_SECONDS_PER_PAIR * max(count, 10) ** 2)), 1)
-    started = time.monotonic()
-    for cooling in range(coolings):
-        links, figures = np.zeros_like(best), np.zeros((count + 1, 3))
-        links[:, NEXT], links[:, DAYS], scores[:2] = OUT, rng.choice(usable, count + 1), np.inf
-        progress = 0.0
-        while progress < 1:
-            heat, steps = _HOT * (_COLD / _HOT) ** progress, max(3000 // count, 1)
-            draw = int(rng.integers(2**31))
-            _anneal(model, nearest, links, figures, scores, best, heat, steps, draw)
-            progress = (time.monotonic() - started) / seconds * coolings - cooling
-    if scores[2] == np.inf:
-        return []
-    tours: dict[int, list[list[int]]] = {}
-    for tour in np.flatnonzero(best[:, FIRST]).tolist():
-        stops = np.zeros(count, np.int64)
-        length = _read(best, tour, stops)
-        tours.setdefault(int(best[tour, OWNER]), []).append(stops[:length].tolist())
-    return [(int(best[vehicle, DAYS]), own) for vehicle, own in tours.items()]
+    def __init__(self, model: Model, seed: int, effort: Effort) -> None:
+        self.model, self.effort, self.random = model, effort, np.random.default_rng(seed)
+        self.retailers = model.demand.size - 1
+        self.inward = np.ascontiguousarray(model.hours.T)
+        both_ways = (model.hours + self.inward)[:, 1:]
+        self.nearest = np.ascontiguousarray(1 + np.argsort(both_ways, axis=1, kind="stable"))
+        self.routes: Routes = []
+        self.cost = math.inf
+
+    def cool(self, days: int, until: float, most_steps: float = math.inf) -> float:
+        """Anneal a new plan until `effort.used` reaches `until`. Return its last cost, with fines."""
+        model, effort = self.model, self.effort
+        began, first_step, scale = effort.used, effort.steps, self._cost_alone(days)
+        scores = np.array([(1e6 * scale, 0, 0, math.inf)], _SCORES)  # to start within the limits
+        plans = empty_plan(model), empty_plan(model), empty_plan(model)
+        room = np.arange(1, self.retailers + 1), np.zeros(self.retailers)
+        run = _Cooling(*plans, scores, self.nearest, self.inward, *room)
+        self._take(run, days, scale, 0.0, 1)
+
+        scale = self._cost_of_driving(run.current) or scale
+        scores["fine"], progress = _FIRST_FINE * scale, 0.0
+        while progress < 1 and effort.used < until:
+            done = effort.steps - first_step
+            pace = min(max(_SLOWEST_FINE, _FINE_PER_COOLING * progress / done), 0.1)
+            heat = scale * _HOT * (_COLD / _HOT) ** progress
+            self._take(run, 0, heat, pace, min(1 + done // 8, _STEPS_AT_ONCE))
+            by_steps = (effort.steps - first_step) / most_steps
+            progress = max((effort.used - began) / (until - began), by_steps)
+        if scores["best"][0] < self.cost:
+            self.cost, self.routes = scores["best"][0], _routes(model, run.best)
+        return float(scores["cost"][0] + _FIRST_FINE * scale * scores["excess"][0])
+
+    def _take(self, run: _Cooling, start_days: int, heat: float, pace: float, steps: int) -> None:
+        steps = max(int(min(steps, self.effort.most_steps - self.effort.steps)), 1)
+        _anneal(self.model, run, start_days, heat, pace, steps, int(self.random.integers(2**31)))
+        self.effort.steps += steps
+        report(run.scores["best"][0])
+
+    def _cost_alone(self, days: int) -> float:
+        """Return about what one retailer would cost on a tour of its own."""
+        model, hours = self.model, np.median(self.model.hours[0, 1:])
+        driving = (2 * model.per_hour + model.early + model.late) * hours + model.handling
+        stock = (model.per_weight[days] + model.per_demand[days]) * model.demand.mean()
+        return max(float(driving / (DAY * days) + stock), 0) or 1.0
+
+    def _cost_of_driving(self, plan: Plan) -> float:
+        """Return the cost per retailer that depends on the order of the stops."""
+        tours = plan.tours[plan.tours["days"] > 0]
+        driving = (tours["cost"] - self.model.handling * tours["length"]) / (DAY * tours["days"])
+        decay = self.model.per_weight[tours["days"]] * (tours["weight"] - tours["demand"])
+        return max(float((driving + decay)[tours["excess"] == 0].sum()), 0) / self.retailers
+
+
+def _routes(model: Model, plan: Plan) -> Routes:
+    """Share the tours of each cycle among vehicles, and give each vehicle its best cycle."""
+    routes = []
+    for days, tours in sites_by_cycle(plan).items():
+        for own in (tours[at : at + days] for at in range(0, len(tours), days)):
+            figures = np.array([drive(model, np.array(tour), 0, len(tour)) for tour in own])
+            best, _ = best_days(model, len(own), figures[:, 1].max(), *figures.sum(axis=0))
+            routes.append((best or days, own))
+    return routes
+
+
+def _starting_cycles(model: Model) -> list[int]:
+    """Return cycles about a quarter apart, up to the longest that suits a typical retailer."""
+    allowed = np.flatnonzero(model.most_weight > 0)
+    suitable = max((model.most_weight[allowed] >= np.median(model.demand[1:])).sum(), 1)
+    places = np.unique((1.25 ** np.arange(40)).astype(int))
+    return allowed[places[places <= suitable] - 1].tolist()
+
+
+def search_routes(model: Model, seed: int, effort: Effort) -> Routes:
+    """Return the best plan that this effort finds, or nothing."""
+    search, costs = _Search(model, seed, effort), dict[int, float]()
+    for days in _starting_cycles(model):
+        until = min(effort.used + _TRIAL_SHARE, 1)
+        costs[days] = search.cool(days, until, _TRIAL_STEPS * search.retailers)
+        is_past_the_best = search.routes and days > 1 + 1.5 * min(costs, key=costs.__getitem__)
+        if is_past_the_best or effort.used >= 1:
+            break
+    ranked = sorted(costs, key=costs.__getitem__)
+    starts = itertools.cycle(days for other in ranked[1:3] or ranked for days in (ranked[0], other))
+    cooling = _STEPS_PER_PAIR * max(search.retailers, 5) ** 2
+    while (used := effort.used) < 1:
+        coolings = int(effort.steps / used * (1 - used) / cooling)
+        search.cool(next(starts), used + (1 - used) / coolings if coolings > 1 else 1)
+    return search.routes

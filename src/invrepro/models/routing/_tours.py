@@ -1,0 +1,228 @@
+"""A plan as the local search holds it, with what it takes to price a new stop in constant time.
+
+Each tour has its own cycle. A vehicle drives up to m tours of m days, so the vehicles need not be
+named: it is enough to count the tours on each cycle. A tour may be too heavy or too long. The search
+fines that *excess*, and keeps only plans that have none.
+"""
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from invrepro._arrays import Integers
+from invrepro.models.routing._instance import DAY
+from invrepro.models.routing._model import LONGEST_TOUR, Model, compiled, hourly, stop_cost
+
+Records = Any  # a NumPy array whose entries have named fields
+NOWHERE = -1  # the tour of a retailer that has been taken out
+_MOST_DECAY = 50.0  # an exponent: a tour of a million hours must not overflow
+# These functions make no arrays. Not counting references to them makes the search half as fast again.
+in_place = compiled(error_model="numpy", _nrt=False)
+inlined = compiled(error_model="numpy", _nrt=False, forceinline=True)
+
+# A stop for each site, and then one for each tour's return to the depot.
+_STOP = [
+    ("previous", np.int32),  # 0, the depot, for a tour's first stop
+    ("next", np.int32),
+    ("tour", np.int64),
+    ("leg", float),  # hours from the previous stop
+    ("delay_cost", float),  # the least that each hour of delay, from here on, adds to the plan
+    ("arrival", float),
+    ("later_weight", float),  # of this stop and those after it
+    ("later_penalty", float),  # their penalties for each hour of delay, while that is within
+    ("slack", float),  # the delay that takes the first of them across an edge of the window
+]
+_TOUR = [
+    ("days", np.int32),  # 0 if the tour is not in use
+    ("length", np.int32),
+    ("first", np.int32),
+    ("is_changed", np.int32),
+    ("cost", float),  # with the next two, the three figures of `_model`
+    ("weight", float),
+    ("demand", float),
+    ("hourly", float),
+    ("excess", float),
+]
+_TOTALS = [("vehicles", np.int64), ("tours", np.int64)]  # in use; ever used
+
+
+class Plan(NamedTuple):
+    """Tours as linked lists of stops."""
+
+    stops: Records
+    tours: Records
+    tours_on: Integers  # by the days of a cycle
+    totals: Records  # one entry
+
+
+def empty_plan(model: Model) -> Plan:
+    """Return a plan in which every retailer is still to be placed."""
+    sites = model.demand.size
+    stops = np.zeros(2 * sites, _STOP)
+    stops["tour"] = np.append(np.full(sites, NOWHERE), np.arange(sites))
+    tours_on = np.zeros(model.most_weight.size, np.int64)
+    return Plan(stops, np.zeros(sites, _TOUR), tours_on, np.zeros(1, _TOTALS))
+
+
+def sites_by_cycle(plan: Plan) -> dict[int, list[list[int]]]:
+    """Return the tours on each cycle, as lists of sites."""
+    found: dict[int, list[list[int]]] = {}
+    for tour in plan.tours[plan.tours["days"] > 0]:
+        sites = [int(tour["first"])]
+        while len(sites) < tour["length"]:
+            sites.append(int(plan.stops["next"][sites[-1]]))
+        found.setdefault(int(tour["days"]), []).append(sites)
+    return found
+
+
+@inlined
+def end_of(plan: Plan, tour: int) -> int:
+    """Return the stop that stands for a tour's return."""
+    return len(plan.tours) + tour
+
+
+@inlined
+def has_a_day(model: Model, plan: Plan, days: int) -> bool:
+    """Say whether some vehicle could drive one more tour on this cycle."""
+    return plan.tours_on[days] % days > 0 or plan.totals[0].vehicles < model.vehicles
+
+
+@inlined
+def set_days(plan: Plan, tour: int, days: int) -> None:
+    """Move a tour to another cycle, or with 0 to none, and count the vehicles again."""
+    before, totals = plan.tours[tour].days, plan.totals[0]
+    if before:
+        plan.tours_on[before] -= 1
+        totals.vehicles -= plan.tours_on[before] % before == 0
+    if days:
+        totals.vehicles += plan.tours_on[days] % days == 0
+        plan.tours_on[days] += 1
+    plan.tours[tour].days, plan.tours[tour].is_changed = days, True
+    totals.tours = max(totals.tours, tour + 1)
+
+
+@inlined
+def _join(plan: Plan, tour: int, before: int, after: int) -> None:
+    plan.stops[after].previous = before
+    if before:
+        plan.stops[before].next = after
+    else:
+        plan.tours[tour].first = after
+    plan.tours[tour].is_changed = True
+
+
+@inlined
+def put_in(plan: Plan, site: int, before: int) -> None:
+    """Add a retailer to a tour, just ahead of the stop `before`."""
+    tour = plan.stops[site].tour = plan.stops[before].tour
+    _join(plan, tour, plan.stops[before].previous, site)
+    _join(plan, tour, site, before)
+    plan.tours[tour].length += 1
+
+
+@inlined
+def take_out(plan: Plan, site: int) -> None:
+    """Remove a retailer from its tour."""
+    stop = plan.stops[site]
+    _join(plan, stop.tour, stop.previous, stop.next)
+    plan.tours[stop.tour].length -= 1
+    stop.tour = NOWHERE
+
+
+@inlined
+def excess_of(model: Model, days: int, weight: float, hours: float) -> float:
+    """Add the shares by which a tour is too heavy (Eq. 21) and too long (Eq. 23)."""
+    most = model.most_weight[days]
+    heavy = (weight - most) / most if weight > most else 0.0
+    return heavy + max(hours - LONGEST_TOUR, 0.0) / DAY
+
+
+@inlined
+def _spoilt(model: Model, hours: float) -> float:
+    return math.exp(min(model.decay * hours, _MOST_DECAY))
+
+
+@in_place
+def drive_again(model: Model, plan: Plan, number: int) -> None:
+    """Bring a changed tour's figures up to date: the arrivals forwards, and the rest backwards."""
+    tour, end = plan.tours[number], plan.stops[end_of(plan, number)]
+    if not tour.length:
+        set_days(plan, number, 0)
+        tour.hourly = tour.excess = 0.0
+        return
+    here, site, time = 0, tour.first, 0.0
+    for _ in range(tour.length):
+        stop = plan.stops[site]
+        stop.leg = model.hours[here, site]
+        time += stop.leg
+        stop.arrival, here, site = time, site, stop.next
+    end.leg = model.hours[here, 0]
+    end.arrival, end.slack = time + end.leg, math.inf
+
+    per_cycle, per_delay = 1 / (DAY * tour.days), model.per_weight[tour.days] * model.decay
+    end.delay_cost = model.per_hour * per_cycle
+    cost, weight, demand, penalty, slack = model.per_hour * end.arrival, 0.0, 0.0, 0.0, math.inf
+    while here:
+        stop = plan.stops[here]
+        cost += stop_cost(model, stop.arrival)
+        weight += model.demand[here] * _spoilt(model, stop.arrival)
+        demand += model.demand[here]
+        if stop.arrival >= model.closes:
+            penalty += model.late
+        elif stop.arrival >= model.opens:
+            slack = min(slack, model.closes - stop.arrival)
+        else:
+            penalty, slack = penalty - model.early, min(slack, model.opens - stop.arrival)
+        stop.later_weight, stop.later_penalty, stop.slack = weight, penalty, slack
+        stop.delay_cost = (model.per_hour + penalty) * per_cycle + per_delay * weight
+        here = stop.previous
+    tour.cost, tour.weight, tour.demand = cost, weight, demand
+    tour.hourly = hourly(model, tour.days, cost, weight, demand)
+    tour.excess = excess_of(model, tour.days, weight, end.arrival)
+
+
+@inlined
+def price_of_stop(
+    model: Model, plan: Plan, site: int, before: int, delay: float, fine: float
+) -> float:
+    """Return what a retailer would add ahead of the stop `before`, which it delays.
+
+    The delay multiplies the later stops' weight by one factor. Their penalties change at one rate,
+    unless it takes one of them across an edge of the window. Only then are they visited.
+    """
+    later, tour = plan.stops[before], plan.tours[plan.stops[before].tour]
+    arrival = plan.stops[later.previous].arrival + model.hours[later.previous, site]
+    penalties = later.later_penalty * delay
+    if not 0 <= delay <= later.slack:
+        penalties, each = 0.0, before
+        while each < len(plan.tours):
+            was = plan.stops[each].arrival
+            penalties += stop_cost(model, was + delay) - stop_cost(model, was)
+            each = plan.stops[each].next
+    cost = model.per_hour * delay + stop_cost(model, arrival) + penalties
+    weight = model.demand[site] * _spoilt(model, arrival)
+    weight += later.later_weight * (_spoilt(model, delay) - 1)
+    hours = plan.stops[end_of(plan, later.tour)].arrival + delay
+    excess = excess_of(model, tour.days, tour.weight + weight, hours) - tour.excess
+    return hourly(model, tour.days, cost, weight, model.demand[site]) + fine * excess
+
+
+@inlined
+def price_alone(model: Model, site: int, days: int, fine: float) -> float:
+    """Return what a retailer would add on a tour of its own."""
+    arrival, demand = model.hours[0, site], model.demand[site]
+    hours, weight = arrival + model.hours[site, 0], demand * _spoilt(model, arrival)
+    cost = model.per_hour * hours + stop_cost(model, arrival)
+    return hourly(model, days, cost, weight, demand) + fine * excess_of(model, days, weight, hours)
+
+
+@in_place
+def copy_tour(source: Plan, target: Plan, tour: int) -> None:
+    """Make one tour of `target` what it is in `source`."""
+    set_days(target, tour, source.tours[tour].days)
+    target.tours[tour] = source.tours[tour]
+    stop = end_of(source, tour)
+    while stop:
+        target.stops[stop] = source.stops[stop]
+        stop = source.stops[stop].previous
