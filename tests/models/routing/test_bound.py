@@ -1,0 +1,128 @@
+import itertools
+import math
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from invrepro.models import routing
+from invrepro.models.routing import _bound, _pricing
+from invrepro.models.routing._bound import lower_bound
+from invrepro.models.routing._exact import best_routes
+from invrepro.models.routing._model import drive, model_of
+
+SETTINGS = routing.load().settings.model_dump()
+
+
+def build(demand, km, **settings):
+    names = ["depot", *range(1, len(demand) + 1)]
+    sites = pd.DataFrame({"site": names, "demand": [0, *demand], "x": 0, "y": 0})
+    model = model_of(routing.load({"sites": sites}, **SETTINGS | settings))
+    return model._replace(hours=np.array(km) / SETTINGS["speed"])
+
+
+def awkward_model(seed, most=9):
+    """Any mix of one-way roads, short cuts, zeros, costly earliness, and long or fixed cycles."""
+    rng = np.random.default_rng(seed)
+
+    def pick(*levels):
+        return levels[rng.integers(len(levels))]
+
+    count = rng.integers(1, most + 1)
+    points = rng.uniform(-1, 1, (count + 1, 2))
+    plane = np.linalg.norm(points[:, None] - points, axis=2)
+    km = pick(plane, plane * rng.uniform(0.5, 2, plane.shape), rng.uniform(0, 2, plane.shape))
+    km = km * pick(20, 100, 200, 350) * (rng.random(km.shape) >= pick(0, 0, 0, 0.2, 0.2, 1))
+    np.fill_diagonal(km, 0)
+    demand = rng.uniform(0, pick(0.01, 0.3, 1, 2), count) * (rng.random(count) >= pick(0, 0, 0.3))
+    opens = pick(0, 2, 9, 20)
+    settings = {
+        "vehicles": pick(1, 2, 2, 3, 20),
+        "cost_per_km": pick(0, 1, 1),
+        "holding_cost": pick(0, 0.001, 0.1, 1),
+        "handling_cost": pick(0, 50),
+        "transit_decay": pick(0, 0.002, 0.1),
+        "store_decay": pick(0, 0.001, 0.02),
+        "spoilage_cost": pick(0, 10, 500),
+        "window_open": opens,
+        "window_close": opens + pick(0, 3, 24),
+        "early_penalty": pick(0, 25, 1000),
+        "late_penalty": pick(0, 50, 1000),
+        "cycle_days": pick(None, None, None, 1, 3),
+        "max_cycle_days": pick(1, 3, 6, 6, 60),
+    }
+    return build(demand, km, **settings)
+
+
+def optimum(model):
+    return best_routes(model, np.zeros(model.demand.size), math.inf)
+
+
+@pytest.fixture(params=[2, 8])
+def any_memory(request, monkeypatch):
+    """A short memory lets even a small map have paths that come back to a retailer."""
+    monkeypatch.setattr(_pricing, "_REMEMBERED", request.param)
+
+
+@pytest.mark.usefixtures("any_memory")
+@pytest.mark.parametrize("seed", range(60))
+def test_no_bound_is_above_the_optimum(seed):
+    model = awkward_model(seed)
+    routes, best = optimum(model)
+    for known in (routes, []):
+        bounds = [lower_bound(model, known, math.inf, rounds) for rounds in (0, 1, 4, None)]
+        assert bounds == sorted(bounds)
+        assert 0 <= bounds[0] <= bounds[-1] <= max(best, 0)
+
+
+@pytest.mark.usefixtures("any_memory")
+@pytest.mark.parametrize("seed", range(150))
+def test_no_tour_is_below_the_floor(seed):
+    model, rng = awkward_model(seed, most=6), np.random.default_rng(seed)
+    roads, sites = _pricing.roads_of(model), range(1, model.demand.size)
+    tours = [np.array(tour) for size in sites for tour in itertools.permutations(sites, size)]
+    figures = np.array([drive(model, tour, 0, tour.size) for tour in tours])
+    for cycle in _bound._cycles(model, roads.lightest)[:3]:
+        fits = np.flatnonzero(figures[:, 1] <= cycle.most_weight)
+        costs = figures[fits] @ [cycle.per_cost, cycle.per_weight, cycle.per_demand]
+        prizes = rng.uniform(0, 1 + costs.max(initial=0), model.demand.size)
+        least = (costs - [prizes[tours[row]].sum() for row in fits]).min(initial=0)
+        for width in (1, 64):
+            _, floor, is_narrow = _pricing.cheapest_tours(model, roads, cycle, prizes, 0.0, width)
+            assert floor <= least + 1e-9 * prizes.sum()
+            if len(sites) <= _pricing._REMEMBERED and not is_narrow:
+                assert floor == pytest.approx(least, abs=1e-9 * prizes.sum())
+
+
+def test_a_deadline_at_any_moment_leaves_a_bound(monkeypatch):
+    model, bounds = model_of(routing.load()), []
+    for looks in range(0, 400, 37):
+        clock = itertools.count()
+        monkeypatch.setattr(_bound, "_is_past", lambda deadline, at=clock: next(at) >= deadline)
+        bounds.append(lower_bound(model, [], looks))
+    assert bounds == sorted(bounds)
+    assert 0 < bounds[0] < bounds[-1] <= optimum(model)[1]
+
+
+def test_branching_closes_in_on_the_stand_in(monkeypatch):
+    model = model_of(routing.load())
+    routes, best = optimum(model)
+    bound = lower_bound(model, routes, math.inf)
+    assert 0.98 * best < bound <= best
+    monkeypatch.setattr(_bound, "_MOST_BRANCHES", 1)
+    assert lower_bound(model, routes, math.inf) < bound
+
+
+def test_full_loads_on_a_map_too_large_to_price():
+    """Each retailer fills a vehicle every day, so the only plan is a round trip to each."""
+    count = _pricing.MOST_PRICED + 1
+    km = np.abs(np.subtract.outer(*2 * [np.arange(count + 1.0)]))
+    settings = {"transit_decay": 0, "store_decay": 0, "early_penalty": 0, "late_penalty": 0}
+    model = build(np.ones(count), km, vehicles=count, vehicle_capacity=24, **settings)
+    only = (2 * km[0].sum() + 50 * count) / 24 + 0.1 * 12 * count
+    assert only * (1 - 1e-6) < lower_bound(model, [], math.inf) <= only
+
+
+@pytest.mark.parametrize(("demand", "km"), [(1, 601), (5, 10)])
+def test_a_retailer_too_far_or_too_heavy_means_no_plan(demand, km):
+    assert lower_bound(build([demand], [[0, km], [km, 0]]), [], math.inf) == math.inf
