@@ -18,7 +18,7 @@ from invrepro.models.routing._model import HAIR, LONGEST_TOUR, Model, stop_cost
 
 COST, TIME, WEIGHT, MEMORY, HOPE, SITE, PARENT = range(7)  # the columns of a path
 # Its HOPE is the least that a tour which begins so can cost. Its MEMORY has a bit per near site.
-MOST_PRICED = 400  # retailers
+MOST_PRICED = 350  # retailers; with more, one call would outlast a deadline
 _REMEMBERED = 8  # retailers near each site
 _LEVELS, _MOST_LEVELS = 4, 300  # for each stop and unit of width, and in all
 _MOST_PATHS = 2_000_000
