@@ -1,5 +1,6 @@
 import json
 import shutil
+from functools import partial
 
 import pandas as pd
 import pytest
@@ -7,6 +8,8 @@ from typer.testing import CliRunner
 
 from invrepro import example_path
 from invrepro._cli import app
+
+read_xlsx = partial(pd.read_excel, engine="openpyxl")
 
 
 def invoke(*arguments):
@@ -79,3 +82,30 @@ def test_a_plan_with_no_orders_is_written_with_its_header(tmp_path):
     assert invoke("solve", "batch", tmp_path, "--out", tmp_path / "plan.csv").exit_code == 0
     written = (tmp_path / "plan.csv").read_text("utf-8-sig")
     assert written == "item,order_period,arrival_period,batches,units,order_label,arrival_label\n"
+
+
+def test_a_value_that_looks_like_a_list_is_repeated_as_understood():
+    done = invoke("solve", "common-cycle", "-p", "vehicle_capacity", "200,300,400")
+    assert done.stdout.splitlines()[0] == "Read 6 items. Given: vehicle_capacity = 200300400."
+    assert done.stderr.count("read as one number") == 1
+
+
+def test_the_last_of_a_repeated_setting_is_used_with_a_note():
+    done = invoke("solve", "common-cycle", "-p", "distance", "5", "-p", "distance", "9")
+    assert done.stdout.splitlines()[0] == "Read 6 items. Given: distance = 9."
+    assert done.stderr == "Note: distance was given twice. 9 is used, and not 5.\n"
+
+
+@pytest.mark.parametrize(("name", "read"), [("p.csv", pd.read_csv), ("p.xlsx", read_xlsx)])
+def test_an_export_becomes_a_plan_in_its_own_dates(tmp_path, name, read):
+    (tmp_path / "items.csv").write_text(
+        "item,batch_size,lead_time,unit_cost,holding_cost,order_cost\nA,5,1,1,9,1\n"
+    )
+    (tmp_path / "demand.csv").write_text("SKU,Date,Qty\nA,2024-03-05,5\nA,2024-03-14,10\n")
+    done = invoke("solve", "batch", tmp_path, "-p", "period", "week", "--out", tmp_path / name)
+    assert done.stdout.startswith("Read 1 item over 2 periods, 2024-03-04 to 2024-03-11. Given: ")
+    assert "summed 2 lines by week" in done.stderr
+    assert read(tmp_path / name)[["order_label", "arrival_label", "units"]].to_numpy().tolist() == [
+        ["2024-02-26", "2024-03-04", 5],
+        ["2024-03-04", "2024-03-11", 10],
+    ]

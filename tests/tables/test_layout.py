@@ -93,3 +93,9 @@ def test_a_percentage_suits_a_share_and_not_an_amount(load, items, settings):
     for changed in ({"items": items.replace(",192,", ",20%,")}, {"order_cost": "5%"}):
         with pytest.warns(InputWarning, match="(demand|order_cost): this is an amount"):
             load(**changed)
+
+
+@pytest.mark.parametrize("header", ["Holding cost (%)", "holding cost %"])
+def test_a_per_cent_sign_in_a_header_is_pointed_out(load, clean, items, header):
+    with pytest.warns(InputWarning, match="is ignored, so 20 is read as 20"):
+        assert load(items.replace("holding_cost", header)) == clean

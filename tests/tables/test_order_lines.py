@@ -1,5 +1,6 @@
 """A raw sales export as the demand table."""
 
+import io
 import random
 import statistics
 import warnings
@@ -10,7 +11,7 @@ import pytest
 from invrepro import InputError, InputWarning
 from invrepro.models import batch, common_cycle
 
-pytestmark = pytest.mark.filterwarnings("ignore:.*were summed by")
+pytestmark = pytest.mark.filterwarnings("ignore:.* summed .* by")
 ITEMS = "SKU,batch_size,lead_time,unit_cost,holding_cost,order_cost\n1,1,1,1,1,1\n2,1,0,1,1,1\n"
 # 5 February 2024 was a Monday.
 EXPORT = """Invoice,Price,Product ID,Qty,Order date
@@ -40,7 +41,7 @@ def test_lines_are_summed_and_each_doubt_is_counted(load):
     assert case.periods == ("2024-02-05", "2024-02-12", "2024-02-19")
     assert case.demand_rows == ((5, 0, 8), (1, 0, 0), (0, 0, 0))
     (said,) = (str(each.message) for each in notes)
-    for count in ("period: 2.", "zero: 1.", "left out: 1.", "no line: 1.", "is true: 1."):
+    for count in ("period: 2.", "zero: 1.", "'9', left out: 1.", "as '3': 1.", "is true: 1."):
         assert count in said
 
 
@@ -56,7 +57,8 @@ def test_sums_agree_with_pandas(load, period, rule):
     days = pd.Timestamp("2023-11-20") + pd.to_timedelta(draw.choices(range(120), k=300), "D")
     lines = pd.DataFrame({"Artikel": draw.choices("12", k=300), "Datum": days, "Menge": 7})
     text = lines.to_csv(index=False, sep=";", date_format="%d.%m.%Y")
-    case = load(text, period=period, quantity_column="Menge")
+    with pytest.warns(InputWarning, match="'(Datum|Artikel)' was read as the|summed"):
+        case = load(text, period=period, quantity_column="Menge")
     lines["Datum"] = lines["Datum"].dt.to_period(rule)
     expected = lines.pivot_table("Menge", "Artikel", "Datum", aggfunc="sum")
     every = pd.period_range(expected.columns[0], expected.columns[-1])
@@ -95,12 +97,69 @@ def test_rival_columns_are_named_and_a_setting_chooses(load):
         ("SKU,Date,Qty\n1,2024-02-01,\n", {}, "row 2, column Qty: the cell is blank"),
         ("SKU,Date,Qty\n7,2024-02-01,3\n", {}, "no row is for an item"),
         ("SKU,Date,Qty\n1,1900-01-01,3\n1,2024-02-01,3\n", {}, "at most 400"),
+        ("SKU,Date,Qty\n1,24-01-15,3\n1,24-02-20,3\n", {}, "may start with the year"),
+        ("SKU,Order,When,Qty\n1,2024-01-03,2024-03-01,3\n", {}, "'Order' or 'When'. Set"),
+        ("SKU,Date,Qty\n1,2024-02-01,1,200\n", {}, "more cells than the header"),
+        ("item,2024-02-01\n1,3\n", {"item_column": "code"}, "no column called 'code'"),
         ("item,period,demand\n1,W1,3\n", {}, "must be full dates"),
     ],
 )
 def test_refusals(load, text, settings, words):
     with pytest.raises(InputError, match=words):
         load(text, period="month", **settings)
+
+
+@pytest.mark.filterwarnings("ignore:.*(could be|was read as)")
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Order No,SKU,Date,Qty|10-01-24,1,20240305,3",
+        "SKU,Ship date,Order date,Qty|1,2024-04-01,45356,3",
+        "SKU,Date,Qty|1,45356.75,3",
+        'SKU,Date,Qty|1,"Mar 5, 2024 1:05 PM EST",3',
+        "SKU,Period,Date,Qty|1,9,2024-03-05,3",
+        "SKU,Date,Sales,Units|1,2024-03-05,9.5,3",
+        "Line,Price,Code,Created at,Sales,Shipped qty|2,2,1,2024-03-05,9.5,3",
+        "SKU,Date,Qty|1,2024-03-05,6|1,2024-03-06,(2)|1,2024-03-06,1-",
+        "Sales report|Order,SKU,Date,Qty|7,1,2024-03-05,3|Total,,,3",
+    ],
+)
+def test_the_right_columns_are_found_among_their_likes(load, text):
+    case = load(text.replace("|", "\n"), period="month")
+    assert (case.periods, case.demand_rows) == (("2024-03",), ((3,), (0,)))
+
+
+@pytest.mark.parametrize(
+    ("text", "settings", "words"),
+    [
+        ("SKU,Date,Qty,Qty shipped|1,2024-03-05,3,2", {}, "'Qty' or 'Qty shipped'"),
+        ("SKU,Date,Qty|1,2024-03-05,3|,2024-03-06,4", {}, "name no item, left out: 1"),
+        ("SKU,Date,Qty|1,2024-01-01,3|1,2024-02-01,3|1,2024-03-01,3", {}, "rows were totals"),
+        ("SKU,Posted,Qty|1,20240305,3", {"date_column": "Posted"}, "from 2024-03-05"),
+        ("item,1|1,3|2,3", {"period": None, "whole_periods": True}, "no effect unless period"),
+    ],
+)
+def test_notes(load, text, settings, words):
+    with warnings.catch_warnings(record=True, action="always") as notes:
+        load(text.replace("|", "\n"), **{"period": "week"} | settings)
+    assert sum(words in str(each.message) for each in notes) == 1
+
+
+@pytest.mark.parametrize(("ours", "theirs"), [("1", "001"), ("01", "1"), ("1", "1.0"), ("A", "a")])
+def test_a_code_that_lost_its_case_or_zeros_is_matched_unless_it_is_an_item(load, ours, theirs):
+    text = f"SKU,Date,Qty\n{ours},2024-03-05,3\n{theirs},2024-03-05,4\n"
+    items = ITEMS.replace("\n1,", f"\n{ours},")
+    with pytest.warns(InputWarning, match=f"'{theirs}' was read as '{ours}'|summed") as notes:
+        assert load(text, items, period="week").demand_rows == ((7,), (0,))
+    assert len(notes) == 2
+    both = items.replace("\n2,", f"\n{theirs},")
+    assert load(text, both, period="week").demand_rows == ((3,), (4,))
+
+
+def test_lines_that_pandas_has_grouped():
+    lines = pd.read_csv(io.StringIO(EXPORT)).groupby(["Product ID", "Order date"])[["Qty"]].sum()
+    case = batch.load({"items": pd.read_csv(io.StringIO(ITEMS)), "demand": lines}, period="week")
+    assert case.demand_rows == ((5, 0, 8), (1, 0, 0))
 
 
 @pytest.mark.parametrize(("day_first", "month"), [(True, "2024-02"), (False, "2024-01")])

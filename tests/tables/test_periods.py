@@ -94,3 +94,20 @@ def test_a_shortfall_is_in_the_owners_period():
     message = batch.solve(load({"A": ["5", "6"]}, budget={5: 0, 6: 9})).message
     assert message.startswith("Read 1 item over 2 periods, 5 to 6. Given: limit_orders = false.")
     assert "cannot be funded is period 5." in message
+
+
+def test_a_budget_by_month_number_is_not_counted_from_1_in_silence():
+    with pytest.warns(InputWarning, match="1 is the demand's 'Dec'"):
+        load({"A": ["Dec", "Jan"]}, budget={1: 9, 2: 0})
+
+
+def test_a_month_of_the_budget_may_be_its_first_day():
+    run = {"A": ["2024-01", "2024-02"]}
+    assert load(run, budget={"2024-02-01": 2, "2024-01-01": 1}).budgets.tolist() == [1, 2]
+    with pytest.raises(InputError, match="no period '2024-02-15'"):
+        load(run, budget={"2024-02-15": 2, "2024-01-01": 1})
+
+
+def test_dates_that_contradict_day_first():
+    with pytest.raises(InputError, match="contradict day_first"):
+        load({"A": ["13/01/2024", "14/01/2024"]}, day_first=False)

@@ -191,3 +191,7 @@ def test_a_budget_setting_and_a_budget_table(load, tmp_path):
 def test_faulty_budgets(load, rows, words):
     with pytest.raises(InputError, match=words):
         load(WIDE, f"period,budget\n{rows}\n")
+
+
+def test_a_title_is_not_taken_for_the_header_of_order_lines(load):
+    assert load("Month,Sales,by item\n" + WIDE) == load(WIDE)

@@ -3,6 +3,7 @@
 `sources` finds the tables, and `delimited` and `workbooks` turn them into the grids of `sheets`.
 `layout` finds the header and the data in a grid, `numerals` reads numbers in either decimal
 convention, `schema` describes what a table must hold, and `reader` checks the one against the
-other. `series` reads demand by period, with `lines` for a sales export; `budgets` and `square`
-read the other shapes. `labels` reads the names of periods, and `periods` puts them in time order.
+other. `series` reads demand by period, with `columns` and `lines` for a sales export; `budgets`
+and `square` read the other shapes. `labels` reads the names of periods, and `periods` puts them in
+time order.
 """

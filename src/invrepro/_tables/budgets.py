@@ -1,7 +1,17 @@
 """The table of budgets, matched to the periods of the demand."""
 
+from datetime import date
+
 from invrepro._errors import InputError, note
-from invrepro._tables.labels import readings, same_kind, shared_styles, without_time
+from invrepro._tables.labels import (
+    DATES,
+    MONTHS,
+    month_count,
+    readings,
+    same_kind,
+    shared_styles,
+    without_time,
+)
 from invrepro._tables.layout import is_total, rows_below_header
 from invrepro._tables.numerals import Numerals
 from invrepro._tables.periods import Timeline
@@ -47,20 +57,29 @@ def _positions_among(labels: list[str], periods: Timeline, place: str) -> Positi
         known = {readings(name)[style]: at for name, at in names.items()}
         for theirs in same_kind(style):
             ways.append([known.get(readings(label).get(theirs, -1)) for label in labels])
+        if style in MONTHS:  # a spreadsheet turns 2024-03 into the first of March
+            ways += [[known.get(_month(label, each)) for label in labels] for each in DATES]
     by_name = min(ways, key=lambda way: way.count(None))
     numbers = {str(at + 1): at for at in range(len(periods.periods))}
     counted = [numbers.get(label) for label in labels]
     if by_name.count(None) <= counted.count(None):
         return by_name
 
-    for label, named, at in zip(labels, by_name, counted, strict=True):
-        if at is not None and named not in (None, at):
-            doubt = (
-                f"{place}: {label!r} could be the demand's period {periods.periods[named or 0]!r}, "
-                f"or count from 1 and be its {periods.periods[at]!r}."
+    for label, at in zip(labels, counted, strict=True):
+        if at is not None and names.get(label, at) != at:
+            raise InputError(
+                f"{place}: {label!r} could be the demand's period {label!r}, or count from 1 and "
+                f"be its {periods.periods[at]!r}. Name every period as the demand table does."
             )
-            if label in names:
-                raise InputError(f"{doubt} Name every period as the demand table does.")
-            note(f"{doubt} The periods were counted from 1.")
-            break
+    if None not in counted:
+        note(
+            f"{place}: its periods were counted from 1, so 1 is the demand's "
+            f"{periods.periods[0]!r}. If not, name them as the demand table does."
+        )
     return counted
+
+
+def _month(label: str, style: str) -> int:
+    """Count the month that a date opens, or return -1."""
+    day = date.fromordinal(readings(label).get(style, 2))
+    return month_count(day) if day.day == 1 else -1

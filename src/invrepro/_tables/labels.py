@@ -17,7 +17,7 @@ _MONTH_NAME = re.compile(
 )
 _WORD = re.compile(r"\d+|[^\W\d_]+")
 _TIME_OF_DAY = re.compile(
-    r",?[ T]\d\d?:\d\d(:\d\d([.,]\d+)?)?( ?[AaPp][Mm])?( ?(Z|UTC|[+-]\d\d:?\d\d))?$"
+    r",?[ T]\d\d?:\d\d(:\d\d([.,]\d+)?)?( ?[AaPp][Mm])?( ?(Z|UTC|[A-Z]{2,3}T|[+-]\d\d:?\d\d))?$"
 )
 # A week may be named by a day in it, as w/c 4 Mar, or as pandas does, 2024-03-04/2024-03-10.
 _ROUND_A_DAY = re.compile(
@@ -42,8 +42,8 @@ _SERIAL_DATES = range(30_000, 70_000)  # as a spreadsheet counts days, from 1982
 
 
 def without_time(label: str) -> str:
-    """Drop a time of day and its zone, and the decimals of 3.0. The date stays as written."""
-    return re.sub(r"^(\d+)\.0$", r"\1", _TIME_OF_DAY.sub("", label))
+    """Drop a time of day and its zone, and the decimals of 3.0 or of a spreadsheet's 45293.35."""
+    return re.sub(r"^(\d+)\.0$|^([3-6]\d{4})\.\d+$", r"\1\2", _TIME_OF_DAY.sub("", label))
 
 
 @lru_cache(maxsize=4096)

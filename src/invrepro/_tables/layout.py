@@ -73,7 +73,7 @@ def _find_header(
         if len({plain_name(header[at]) for at in places}) < len(places):
             problems.append(f"{place}: two columns are called {name}. Keep one.")
         elif len(places) > 1 and name in ("item", "site"):
-            note(f"{place}: the {name} could be {named}. The first was read: see item_column.")
+            note(rivals(place, name, named, "item_column"))
         elif len(places) > 1:
             problems.append(f"{place}: the {name} could be {named}. Call one of them {name}.")
         elif not places:
@@ -91,12 +91,24 @@ def _find_header(
     return number, positions
 
 
+def rivals(place: str, kind: str, named: str, setting: str) -> str:
+    """Say that the first of several columns was read."""
+    return f"{place}: the {kind} could be {named}. The first was read; set {setting} for another."
+
+
 def note_units(place: str, headers: dict[str, Any]) -> None:
     """Say which figures came under a unit, or under a name that might mean something else."""
+    for header in headers.values():
+        if "%" in str(header):
+            note(
+                f"{place}: the % in {header!r} is ignored, so 20 is read as 20. Write a share as "
+                "0.2 or 20%, and multiply out a cost that is a share of the price."
+            )
     if odd := [
         f"{header!r} as {name}"
         for name, header in headers.items()
         if known_name(header, [name]) != name
+        and "%" not in str(header)
         and (unit_of(header) or (name == "demand" and is_other_name(header, name)))
     ]:
         note(f"{place}: read {', '.join(odd)}. No unit is converted, so all must agree.")

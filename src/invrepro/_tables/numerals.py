@@ -6,6 +6,7 @@ from functools import cached_property
 
 _CURRENCY = r"(?:[A-Z]{0,2}[$€£¥₹₩₽₺₫฿]|Rp\.?|USD|EUR|GBP|IDR|MXN|CHF)"
 _CURRENCY_AT_EITHER_END = re.compile(rf"^([+-]?)\s*{_CURRENCY}\s*|\s*{_CURRENCY}$")
+_LEDGER_MINUS = re.compile(r"^\((.+)\)$|^(.*\d)-$")  # (2) and 2-
 # Nobody prices in thousandths of a rupiah or a dong, so Rp 40.000 is hardly forty.
 _POINT_GROUPING_CURRENCY = re.compile("Rp|IDR|₫")
 # A typeset minus, and the full-width marks of East Asian keyboards.
@@ -35,7 +36,8 @@ _PATTERNS = {".": _pattern(".", ","), ",": _pattern(",", ".")}
 
 def _readings(text: str) -> dict[str, float]:
     """Return the value of `text` under each decimal mark that makes sense of it."""
-    text = _CURRENCY_AT_EITHER_END.sub(r"\1", text.translate(_PLAIN_MARKS).strip())
+    text = _LEDGER_MINUS.sub(r"-\1\2", text.translate(_PLAIN_MARKS).strip())
+    text = _CURRENCY_AT_EITHER_END.sub(r"\1", text)
     divisor = 100 if text.endswith("%") else 1
     text = text.removesuffix("%").rstrip()
     return {

@@ -10,6 +10,7 @@ from itertools import pairwise
 from invrepro._errors import InputError, note
 from invrepro._tables import labels
 from invrepro._tables.labels import readings, shared_styles, spelt, without_time
+from invrepro._tables.sheets import MOST_DEMANDS
 
 MOST_PERIODS = 400
 _DAY = timedelta(days=1)
@@ -37,6 +38,8 @@ def timeline(
     read = {label: readings(label) for run in runs for label in run}
     if not (styles := [style for style in shared_styles(read) if style not in unwanted]):
         first, *others = read
+        if shared_styles(read):
+            raise InputError(f"{place}: the dates contradict day_first. Change it, or unset it.")
         odd = next((label for label in read if not read[label].keys() & read[first]), None)
         odd = odd or [first, *others][-1]
         raise InputError(
@@ -76,13 +79,15 @@ def timeline(
     return Timeline(tuple(named.get(at, "") for at in range(shortest + 1)), position)
 
 
-def refuse_if_many(count: int, place: str) -> None:
-    """Refuse a season of too many periods."""
-    if count > MOST_PERIODS:
+def refuse_if_many(periods: int, items: int, place: str) -> None:
+    """Refuse a season that is too large to plan."""
+    if periods > MOST_PERIODS:
         raise InputError(
-            f"{place}: there are {count:,} periods, and at most {MOST_PERIODS} can be planned. "
+            f"{place}: there are {periods:,} periods, and at most {MOST_PERIODS} can be planned. "
             "Use longer periods, or fewer."
         )
+    if periods * items > MOST_DEMANDS:
+        raise InputError(f"{place}: items × periods is over {MOST_DEMANDS:,}. Split it.")
 
 
 def _check_gaps(named: dict[int, str], place: str, fill_gaps: bool) -> None:
@@ -93,7 +98,7 @@ def _check_gaps(named: dict[int, str], place: str, fill_gaps: bool) -> None:
             f"{place}: {missing}. Add it, or number the periods from 1. "
             "If nothing was sold then, set blank_demand_is_zero to true."
         )
-    refuse_if_many(max(named) + 1, place)
+    refuse_if_many(max(named) + 1, 1, place)
     if gaps:
         added = max(named) + 1 - len(named)
         note(f"{place}: {missing}. In all, {added} with no demand were added.")

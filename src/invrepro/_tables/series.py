@@ -11,19 +11,20 @@ import pandas as pd
 from invrepro._arrays import Floats
 from invrepro._errors import InputError, note
 from invrepro._tables import lines
+from invrepro._tables.columns import long_columns, long_header, no_such_column
 from invrepro._tables.labels import DATES, readings, without_time
 from invrepro._tables.layout import is_total, named_cells, note_units, shifted_rows
 from invrepro._tables.numerals import Numerals
 from invrepro._tables.options import DemandReading
-from invrepro._tables.periods import Timeline, timeline
+from invrepro._tables.periods import Timeline, refuse_if_many, timeline
 from invrepro._tables.schema import read_amounts
 from invrepro._tables.sheets import (
     HEADER_SEARCH_ROWS,
-    MOST_DEMANDS,
     Sheet,
     as_text,
     columns_called,
     known_name,
+    loose_name,
     unit_of,
 )
 
@@ -46,13 +47,17 @@ def read_demand(
     """
     if sheet.fault:
         raise InputError(sheet.fault)
-    if start := lines.long_header(sheet):
+    if start := long_header(sheet, options.date_column):
         listed, problems = _long_entries(sheet, start, items or {}, options)
     else:
         listed, problems = _wide_entries(sheet, items or {}, options.item_column)
     entries = pd.DataFrame(listed, columns=_ENTRY, dtype=object)
     first_rows = {item: row for row, _, item, _, _ in reversed(listed)}
     known = items or {name: sheet.label for name in first_rows if name}
+    if options.period:
+        entries["item"] = lines.respelt(entries["item"], known, sheet.label)
+    elif options.whole_periods:
+        note("Setting whole_periods: it has no effect unless period is set.")
     dated = entries[entries["period"] != ""]  # the others are reported, or are not needed
     ours = dated[dated["item"].isin(list(known))]
     if not options.period:
@@ -60,8 +65,13 @@ def read_demand(
             raise InputError(f"{sheet.label} has several lines for an item and day: {_SET_PERIOD}")
         problems += _unmatched(sheet, first_rows, known)
     if ours.empty:
-        empty = "no row is for an item of the items table" if listed else "there are no rows"
-        raise InputError(*problems or [f"{sheet.label}: {empty}."])
+        empty = "there are no rows. Add some."
+        if listed:
+            empty = (
+                f"no row is for an item of the items table. The first is for {listed[0][2]!r}. "
+                "If that is from the wrong column, set item_column."
+            )
+        raise InputError(*problems or [f"{sheet.label}: {empty}"])
 
     def place(at: int) -> str:
         return f"{sheet.label}, row {ours['row'].iloc[at]}, column {ours['column'].iloc[at]}"
@@ -106,8 +116,7 @@ def _filled(
     fill_gaps, unwanted = options.blank_demand_is_zero, lines.unwanted_styles(options)
     periods = timeline(runs, sheet.label, fill_gaps=fill_gaps, unwanted=unwanted)
     shape = len(names), len(periods.periods)
-    if shape[0] * shape[1] > MOST_DEMANDS:
-        raise InputError(f"{sheet.label}: items × periods is over {MOST_DEMANDS:,}. Split it.")
+    refuse_if_many(shape[1], shape[0], sheet.label)
     items = pd.Index(names).get_indexer(pd.Index(entries["item"]))
     at = items * shape[1] + entries["period"].map(periods.position).to_numpy(int)
     firsts = entries["row"].groupby(at).transform("first")
@@ -134,12 +143,13 @@ def _long_entries(
     sheet: Sheet, start: int, items: Mapping[str, str], options: DemandReading
 ) -> tuple[Entries, list[str]]:
     """List the rows. One whose period cannot be read has the period ''."""
-    columns = lines.long_columns(sheet, start, items, options)
+    columns = long_columns(sheet, start, items, options)
     headers = {name: sheet.rows[start - 1][at] for name, at in columns.items()}
     if unit_of(headers["demand"]):
         note_units(f"{sheet.label}, row {start}", {"demand": headers["demand"]})
     rows = named_cells(sheet, start, columns)
     problems = shifted_rows(sheet, start, max(columns.values()))
+    needed = {*map(loose_name, items)}
     has_years = len({row.get("year") for _, row in rows} - {None}) > 1
 
     @cache
@@ -156,7 +166,7 @@ def _long_entries(
         if not (item and period) and is_total(label or item):
             continue
         entries.append((number, headers["demand"], item, period, row["demand"]))
-        if (item and period) or (options.period and item not in items):
+        if (item and period) or (options.period and loose_name(item) not in needed):
             continue
         place = f"{sheet.label}, row {number}, column {headers['period' if item else 'item']}"
         advice = f"write {repr(label) if label else 'the period'} like {_PERIOD_EXAMPLES}."
@@ -168,13 +178,15 @@ def _wide_entries(
     sheet: Sheet, items: Mapping[str, str], chosen: str | None
 ) -> tuple[Entries, list[str]]:
     start, header, key = _wide_header(sheet, items)
-    key = next(iter(columns_called(chosen, header)), key) if chosen else key
-    periods = {name: i for i, name in enumerate(header) if i != key and name and readings(name)}
     place = f"{sheet.label}, row {start}"
+    if chosen and not columns_called(chosen, header):
+        raise InputError(no_such_column(place, "item_column", chosen, header))
+    key = columns_called(chosen, header)[0] if chosen else key
+    periods = {name: i for i, name in enumerate(header) if i != key and name and readings(name)}
     if not periods:
         raise InputError(
             f"{place}: no column is headed by a period, such as {_PERIOD_EXAMPLES}. "
-            f"The table needs the columns {DEMAND_COLUMNS}."
+            f"The table needs the columns {DEMAND_COLUMNS}. For order lines, set date_column."
         )
     problems = shifted_rows(sheet, start, max(key, *periods.values()))
     problems += [

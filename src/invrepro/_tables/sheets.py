@@ -61,6 +61,11 @@ def as_text(cell: Any) -> str | None:
     return None if cell is None else str(cell)
 
 
+def loose_name(name: str) -> str:
+    """Drop what is lost or gained between systems: case, leading zeros and a final .0."""
+    return re.sub(r"^0+(?=\d)|(?<=\d)\.0$", "", name.casefold())
+
+
 def plain_name(text: object) -> str:
     """Spell a header or a setting's name as the package does: `Unit Cost` is `unit_cost`."""
     return re.sub(r"[\W_]+", "_", str(text).casefold()).strip("_")

@@ -127,7 +127,7 @@ def _from_frame(name: str, frame: object) -> Sheet:
     if not isinstance(frame, pd.DataFrame):
         fault = f"The {name} table must be a DataFrame, not a {type(frame).__name__}."
         return Sheet(name, [], fault=fault)
-    if frame.index.name is not None and frame.index.name not in frame.columns:
+    if all(level is not None and level not in frame.columns for level in frame.index.names):
         frame = frame.reset_index()
     body = frame.astype(object).where(frame.notna(), None).to_numpy().tolist()
     return Sheet(name, [[tidy(cell) for cell in row] for row in [list(frame.columns), *body]])
