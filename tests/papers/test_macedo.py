@@ -124,3 +124,19 @@ def test_only_a_brief_quick_run_has_a_smaller_season():
     effort = macedo.Budget.checked(quick=True, seed=1, tight=[0.75, 0.9], **defaults)
     assert effort.suited_to(10).season_items == 465
     assert effort.suited_to(10, brief=True).season_items == 60
+
+
+@pytest.mark.parametrize("budget", [None, 600])
+def test_the_slider_keeps_the_proof_of_the_best_plan(budget):
+    items = {"item": ["Tea"], "batch_size": 5, "lead_time": 0, "unit_cost": 9, "holding_cost": 1}
+    demand = pd.DataFrame({"item": "Tea", "period": [1, 2, 3], "demand": [20, 30, 10]})
+    tables = {"items": pd.DataFrame(items).assign(order_cost=50), "demand": demand}
+    case = batch.load(tables, budget=budget)
+    best = batch.solve(case)
+    others = dict.fromkeys(["seed", "time_limit", "seconds", "replicates", "season_items"], 1)
+    with joblib.parallel_config("sequential"):
+        sweep = macedo.budget_sweep(case, best, macedo.Budget.checked(tight=[0.8], **others))
+    varied, result = sweep[1]
+    assert result is best
+    assert batch.solve(varied).cost == best.cost
+    assert list(sweep) == sorted(sweep)

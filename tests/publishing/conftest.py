@@ -1,5 +1,6 @@
 """Chapters executed in this process, with no kernel and no drawing, which is much quicker."""
 
+from contextlib import nullcontext
 from functools import cache, partial
 
 import joblib
@@ -35,11 +36,11 @@ def plotted(figure):
     return str(list(lines))
 
 
-def run_cells(paper, parameters, sliders=True, notebook=None):
+def run_cells(paper, parameters, sliders=True, notebook=None, gaps=False):
     """Yield, after each cell, what it showed and the options that it gave to solvers.
 
     The chapter's teaching is left out: it takes no parameter, and the book's build runs it.
-    Another `notebook` is run whole.
+    Another `notebook` is run whole. A section that fails is an error, unless `gaps` are allowed.
     """
     parameters = {"quick": True} | SMALL[paper] | parameters
     cells = (notebook or chapter_for(PAPERS[paper], parameters)).cells
@@ -58,6 +59,8 @@ def run_cells(paper, parameters, sliders=True, notebook=None):
         with pytest.MonkeyPatch.context() as patch, joblib.parallel_config("sequential"):
             patch.setattr(_page, "_emit", emit)
             patch.setattr(_page, "_encoded", plotted)
+            if not gaps:
+                patch.setattr(_page.Page, "optional", lambda _: nullcontext())
             for model, solve in SOLVERS.items():
                 patch.setattr(model, "solve", partial(watched, solve, seen))
             exec(cell.source, names)

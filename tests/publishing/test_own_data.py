@@ -7,7 +7,7 @@ import shutil
 import pandas as pd
 import pytest
 
-from invrepro import InputError, example_path
+from invrepro import InputError, InputWarning, example_path
 from invrepro._catalogue import PAPERS
 from invrepro._publishing.chapter import chapter_for
 
@@ -47,10 +47,10 @@ LEFTOVERS = re.compile(r"(?i)stand-in|\bRp\b|paper's case|Example \d|ledger|Exer
 
 @pytest.fixture
 def run(cells_of, tmp_path):
-    def outputs(paper, files=None, **parameters):
+    def outputs(paper, files=None, gaps=False, **parameters):
         for name, text in (FILES[paper] | (files or {})).items():
-            (tmp_path / f"{name}.csv").write_text(text)
-        cells = cells_of(paper, {"instance": str(tmp_path)} | parameters)
+            (tmp_path / f"{name}.csv").write_text(text, parameters.get("encoding", "utf-8"))
+        cells = cells_of(paper, {"instance": str(tmp_path)} | parameters, gaps=gaps)
         return [output for cell in cells for output in cell]
 
     return outputs
@@ -116,3 +116,60 @@ def test_an_unedited_copy_of_one_of_two_examples_is_compared_like_both(cells_of)
     # A generator, so the run stops once these have appeared, in this order.
     names = (output["name"] for cell in cells for output in cell)
     assert all(name in names for name in ("Items, Raw material", "Items, WIP", "The fronts"))
+
+
+def words(outputs):
+    return "\n".join(output.get("text/html", output.get("text/markdown", "")) for output in outputs)
+
+
+@pytest.mark.parametrize("paper", PAPERS)
+def test_a_named_encoding_and_what_was_read_is_said_once(run, paper):
+    files = {name: text.replace(NAME, "抹茶") for name, text in FILES[paper].items()}
+    page = words(run(paper, files, encoding="shift_jis"))
+    assert "抹茶" in page
+    assert len(re.findall(r">Read (?:\d|a depot)", page)) == 1
+
+
+LINES = f"date,sku,qty\n2025-01-06,{NAME},4\n2025-01-08,{NAME},6\n2025-01-19,{NAME},30\n"
+
+
+def test_order_lines_give_a_cycle_its_demand(run):
+    items = f"item,holding_cost,unit_cost,lost_sale_cost,weight\n{NAME},1,1,3,0\n"
+    outputs = run("utama", {"items": items, "demand": LINES}, period="week")
+    plan = table(outputs, "Table 3").iloc[0]
+    assert plan["Order Q"] / plan["Cycle T"] == pytest.approx(20)
+
+
+def test_order_lines_keep_their_dates_and_their_note_is_shown_once(run, recwarn):
+    with pytest.raises(InputError, match="period"):
+        run("macedo", {"demand": LINES})
+    outputs = run("macedo", {"demand": LINES}, period="week")
+    assert table(outputs, "Purchase calendar")["Period"].tolist() == ["2025-01-06"]
+    assert "Demand starts in period 2025-01-06," in words(outputs)
+    assert words(outputs).count("Note: demand.csv: ") == 1
+    assert not [each for each in recwarn if each.category is InputWarning]
+
+
+def test_a_part_that_cannot_run_says_why_and_the_rest_runs(run):
+    free = {"items": "item,demand,unit_cost,order_cost\nSamples,70,0,1\n"}
+    outputs = run("raad", free, gaps=True)
+    assert any("needs a holding cost" in output.get("note", "") for output in outputs)
+    names = {output["name"] for output in outputs}
+    assert "Table 1" not in names
+    assert {"Table 4", "Figure 8"} <= names
+    with pytest.raises(InputError, match="unit_cost"):
+        run("raad", {"items": free["items"].replace(",0,", ",free,")}, gaps=True)
+
+
+def test_on_the_papers_case_a_part_that_fails_stops_the_run(cells_of, monkeypatch):
+    monkeypatch.setattr("invrepro.papers.raad.figures.stock", lambda *_: 1 / 0)
+    with pytest.raises(ZeroDivisionError):
+        list(cells_of("raad", {}, gaps=True))
+
+
+def test_a_copy_of_the_example_is_known_in_a_named_encoding(tmp_path):
+    copy, paper = shutil.copytree(example_path("raad"), tmp_path / "raad"), PAPERS["raad"]
+    for path in copy.iterdir():
+        path.write_text(path.read_text(), "utf-16-le")
+    cells = chapter_for(paper, {"instance": str(copy), "encoding": "utf-16-le"}).cells
+    assert len(cells) == len(chapter_for(paper, {}).cells)

@@ -57,10 +57,11 @@ CHANGES = {
 # fmt: on
 # These need data of a particular kind, and are tested with it in test_own_data.py.
 WITH_OWN_DATA = {
-    "raad": {"instance", "max_multiple"},
-    "sarwar": {"instance", "wip_instance"},
-    "widyadana": {"instance"},
-    "macedo": {"blank_demand_is_zero"},
+    "utama": {"encoding", "period"},
+    "raad": {"instance", "encoding", "max_multiple"},
+    "sarwar": {"instance", "encoding", "wip_instance"},
+    "widyadana": {"instance", "encoding"},
+    "macedo": {"blank_demand_is_zero", "encoding", "period"},
 }
 NEEDS = {
     ("raad", "quick"): {"fleets": 100, "max_vehicles": 40},
@@ -74,6 +75,8 @@ def results(shown):
     for output in shown:
         if "csv" in output and not output["name"].startswith(ECHOES_OF_INPUTS):
             table = pd.read_csv(io.StringIO(output["csv"])).drop(columns=output.get("timed", []))
+            if "computed" in table:  # a claim about speed gives our seconds
+                table = table.replace({"computed": r"^[\d.e-]+ s$"}, "", regex=True)
             kept.append(table.to_csv())
         elif "options" in output or ("image/png" in output and output["name"] != "Figure 1"):
             kept.append(output.get("options") or output["image/png"])

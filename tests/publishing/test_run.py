@@ -34,6 +34,8 @@ def test_a_run_its_record_and_a_failed_rerun(tmp_path):
     assert json.loads((out / "html/ledger.json").read_text()) == []
     page = (out / "html/index.html").read_text("utf-8")
     assert "104,990,833" not in page
+    assert page.count("Note: items.csv is not UTF-8") == 1
+    assert "InputWarning" not in page
     assert "Population search" in page
     assert "searching.ipynb" not in page  # a run has no such page to link to
 
@@ -61,6 +63,13 @@ def test_a_record_notices_a_changed_input_or_another_paper(tmp_path):
         read_parameters(record, PAPERS["raad"])
     with pytest.raises(InputError, match="a run of raad"):
         read_parameters(record, PAPERS["utama"])
+
+
+@pytest.mark.parametrize("name", ["stock.csv", "stock.xls", "stock.ODS"])
+def test_a_record_hashes_a_lone_file(tmp_path, name):
+    (tmp_path / name).write_bytes(b"figures")
+    record = json.loads(describe(PAPERS["raad"], {"instance": str(tmp_path / name), "seed": 1}))
+    assert record["inputs"][f"instance/{name}"] == hashlib.sha256(b"figures").hexdigest()
 
 
 def test_a_yaml_file_keeps_a_folders_name(tmp_path):

@@ -7,6 +7,7 @@ from collections.abc import Mapping
 from contextlib import suppress
 from pathlib import Path
 from tempfile import TemporaryDirectory
+from textwrap import indent
 from typing import Any
 
 import nbformat
@@ -14,7 +15,7 @@ import yaml
 from nbformat import NotebookNode
 
 from invrepro._catalogue import Paper, find_model
-from invrepro._errors import InputError, InputWarning
+from invrepro._errors import InputError, note
 from invrepro._parameters import PATHS, declared
 from invrepro._paths import BOOK
 from invrepro._publishing import verdicts
@@ -22,29 +23,37 @@ from invrepro._publishing.execute import execute, shown_in
 from invrepro._publishing.output import staged
 from invrepro._publishing.record import RECORD, describe
 from invrepro._publishing.render import render, write_page
+from invrepro._tables.options import DemandReading
 from invrepro._words import anchor
 
-_INPUT_WARNING = re.compile(r".*: InputWarning: (.*)\n(?:  .*\n)?")
 _LINK_TO_A_PAGE = re.compile(r"\[([^][]+)\]\([\w-]+\.(?:ipynb|md)(?:#[\w-]+)?\)")
 
 
 def chapter_for(paper: Paper, parameters: Mapping[str, Any]) -> NotebookNode:
-    """Return the notebook to run. On a reader's data it has no cell about the paper's case."""
+    """Return the notebook to run. On a reader's data it has no cell about the paper's case.
+
+    A hidden cell that shows the reader's own case is optional: the set-up and the lesson are not.
+    """
     notebook: NotebookNode = nbformat.read(paper.notebook, as_version=4)
+    reading = {name: parameters[name] for name in DemandReading.model_fields if name in parameters}
     sources = zip(paper.models, map(parameters.get, PATHS), strict=False)
-    if any(source and not _is_example(model, source) for model, source in sources):
-        cells = notebook.cells
-        notebook.cells = [
-            cell for cell in cells if "paper-case" not in cell.metadata.get("tags", [])
-        ]
+    if any(source and not _is_example(model, source, reading) for model, source in sources):
+        notebook.cells = [cell for cell in notebook.cells if "paper-case" not in _tags(cell)]
+    for cell in notebook.cells:
+        if "remove-input" in _tags(cell) and "paper-case" not in _tags(cell):
+            cell.source = f"with page.optional():\n{indent(cell.source, '    ')}"
     return notebook
 
 
-def _is_example(model: str, source: str) -> bool:
+def _tags(cell: NotebookNode) -> list[str]:
+    return list(cell.metadata.get("tags", []))
+
+
+def _is_example(model: str, source: str, reading: Mapping[str, Any]) -> bool:
     """Recognise an unedited copy of the chapter's own case. The notebook reports any fault."""
     load = find_model(model).load
     with suppress(InputError), warnings.catch_warnings(action="ignore"):
-        return load(source) == load()
+        return load(source, **reading) == load()
     return False
 
 
@@ -58,7 +67,7 @@ def run_chapter(paper: Paper, parameters: Mapping[str, Any], out: Path) -> Path:
         nbformat.write(chapter_for(paper, parameters), source / name)
         notebook = execute(source / name, result / name, parameters)
         _export(notebook, result)
-        _tidy_notes(notebook)
+        _repeat_notes(notebook)
         _stand_alone(notebook, source)
         write_page(notebook, source / "index.ipynb")
         render(source, result / "html", strict=False)
@@ -88,10 +97,8 @@ def _export(notebook: NotebookNode, folder: Path) -> None:
             (folder / "figures" / f"{name}.png").write_bytes(base64.b64decode(data["image/png"]))
 
 
-def _tidy_notes(notebook: NotebookNode) -> None:
-    """Repeat the reader's warnings in the terminal, and show them without lines of our source."""
-    for output in (output for cell in notebook.cells for output in cell.get("outputs", [])):
-        if output.get("name") == "stderr":
-            for note in _INPUT_WARNING.findall(output.text):
-                warnings.warn(note, InputWarning, stacklevel=2)
-            output.text = _INPUT_WARNING.sub(r"Note: \1\n", output.text)
+def _repeat_notes(notebook: NotebookNode) -> None:
+    """Say in the terminal what was assumed about the inputs, and what was left out."""
+    for metadata, _ in shown_in(notebook):
+        if "note" in metadata:
+            note(metadata["note"])

@@ -7,9 +7,11 @@ from collections.abc import Callable, Collection, Mapping
 from functools import partial
 from numbers import Integral, Real
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 
+from invrepro._result import Result
 from invrepro._words import anchor
 from invrepro.ledger import VERDICTS, agrees
 
@@ -114,6 +116,23 @@ def paired_table(
 
     markup = {column: partial(cell, column) for column in printed.columns}
     return table(computed, caption, name, markup=markup, folded_over=folded_over)
+
+
+def result(shown: Result[Any]) -> str:
+    """Lay out a result as it prints. Its sentences wrap, and its tables scroll."""
+    blocks = (
+        f"<p>{text(block)}</p>"
+        if block in shown.message
+        else f'<pre class="ir-scroll" tabindex="0">{html.escape(block)}</pre>'
+        for block in str(shown).split("\n\n")
+    )
+    return f'<div class="ir-result">{"".join(blocks)}</div>'
+
+
+def key(names: Mapping[int, str]) -> str:
+    """Say, at the end of a caption, which names a figure's numbers stand for."""
+    listed = "; ".join(f"[{number}] <bdi>{text(names[number])}</bdi>" for number in sorted(names))
+    return listed and f" Numbers stand for names that the installed fonts cannot draw: {listed}."
 
 
 def figure(png_base64: str, caption: str, name: str, alt: str) -> str:

@@ -7,7 +7,9 @@ executed notebook is therefore all that the book's build needs to read.
 import base64
 import copy
 import inspect
-from collections.abc import Callable, Collection, Iterable, Mapping
+import warnings
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from typing import Any, Self
 
 import pandas as pd
@@ -16,10 +18,13 @@ from IPython.display import display
 from matplotlib.figure import Figure
 
 from invrepro._catalogue import find_paper
+from invrepro._errors import InputError, InputWarning
+from invrepro._result import Result
 from invrepro._tables.writer import to_csv
 from invrepro._words import anchor
 from invrepro.ledger import Claim
 from invrepro.report import _claims, _html, _plots
+from invrepro.report._lettering import Lettering
 from invrepro.report._parameters import refuse_unknown
 
 _MOST_ROWS_SHOWN = 300
@@ -41,6 +46,7 @@ class Page:
         self._exhibits = [] if paper is None else find_paper(paper).exhibits
         self.compared = compared
         self._claims: dict[tuple[str, str], Claim] = {}
+        self._lettering, self._has_gaps = Lettering(), False
         if shell := get_ipython():
             refuse_unknown(shell.user_ns.get("In", []))
         _plots.use_style()
@@ -64,6 +70,30 @@ class Page:
         prose = inspect.cleandoc(markdown).strip()
         if prose:
             _emit({"text/markdown": prose, "text/plain": prose})
+
+    def result(self, result: Result[Any], *, brief: bool = False) -> None:
+        """Show a result. If `brief`, show only its message: what was read, and what came of it."""
+        if brief:
+            _paragraph(result.message)
+        else:
+            _emit({"text/html": _html.result(result), "text/plain": str(result)})
+
+    @contextmanager
+    def optional(self) -> Iterator[None]:
+        """Say why a section fails on a reader's inputs, and go on. On the paper's, it fails."""
+        try:
+            yield
+        except Exception as error:
+            if self.compared:
+                raise
+            if isinstance(error, InputError):
+                reason = str(error)
+            elif isinstance(error, NameError) and self._has_gaps:
+                reason = "It needs an earlier part that was left out."
+            else:
+                reason = f"Our code failed on them, with {type(error).__name__}: {error}"
+            self._has_gaps = True
+            _note(f"A part of the chapter cannot run on these inputs, and is left out. {reason}")
 
     def finding(self, sentence: str) -> None:
         """Show the chapter's main finding, in plain text. The front page repeats it."""
@@ -136,8 +166,9 @@ class Page:
 
     def figure(self, figure: Figure, name: str, caption: str, *, alt: str) -> None:
         """Show a figure. `alt` describes it for those who cannot see it."""
-        png = _encoded(figure)
-        markup = _html.figure(png, self._caption(name, caption), name, alt)
+        with self._lettering.applied(figure) as key:
+            png = _encoded(figure)
+        markup = _html.figure(png, self._caption(name, caption) + _html.key(key), name, alt)
         _emit({"text/html": markup, "image/png": png, "text/plain": alt}, {"name": name})
 
     def slider(
@@ -147,9 +178,11 @@ class Page:
 
         `frames` maps the label of each position to its figure and a sentence on what it shows.
         """
-        _plots.share_limits([figure for figure, _ in frames.values()])
-        drawn = {label: (_encoded(figure), text) for label, (figure, text) in frames.items()}
-        markup = _html.slider(drawn, self._caption(name, caption), name, start)
+        figures = [figure for figure, _ in frames.values()]
+        _plots.share_limits(figures)
+        with self._lettering.applied(*figures) as key:
+            drawn = {label: (_encoded(figure), text) for label, (figure, text) in frames.items()}
+        markup = _html.slider(drawn, self._caption(name, caption) + _html.key(key), name, start)
         png, text = list(drawn.values())[start]
         _emit({"text/html": markup, "image/png": png, "text/plain": text}, {"name": name})
 
@@ -204,6 +237,32 @@ class Page:
         if name in self._exhibits and not self.compared:
             name = f"In place of {name}, on this run's inputs"
         return f"<strong>{_html.text(name)}.</strong> {_html.text(caption)}"
+
+
+@contextmanager
+def plain_notes() -> Iterator[None]:
+    """Show each `InputWarning` of a block once, as a line of the page that begins "Note:"."""
+    said, show_as_usual = set(), warnings.showwarning
+
+    def show(message: Warning | str, *details: Any, **options: Any) -> None:
+        if not isinstance(message, InputWarning):
+            show_as_usual(message, *details, **options)
+        elif str(message) not in said:
+            said.add(str(message))
+            _note(str(message))
+
+    with warnings.catch_warnings(action="always", category=InputWarning):
+        warnings.showwarning = show
+        yield
+
+
+def _note(sentence: str) -> None:
+    _paragraph(f"Note: {sentence}", {"note": sentence})
+
+
+def _paragraph(words: str, metadata: dict[str, Any] | None = None) -> None:
+    markup = f'<p class="ir-note">{_html.text(words)}</p>'
+    _emit({"text/html": markup, "text/plain": words}, metadata)
 
 
 def _encoded(figure: Figure) -> str:

@@ -45,8 +45,6 @@ def use_style() -> None:
             "legend.frameon": False,
             "lines.linewidth": 1.6,
             "lines.markersize": 4,
-            # An item may be called "$5 pack".
-            "text.parse_math": False,
         }
     )
 

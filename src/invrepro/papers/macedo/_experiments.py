@@ -196,11 +196,16 @@ def budget_sweep(
     case: Instance, best: Result[Policy], budget: Budget
 ) -> dict[float, tuple[Instance, Result[Policy]]]:
     """Solve with every budget multiplied. With no budget, start from the best plan's top spend."""
-    if best.policy and case.budgets.max() == math.inf:
+    given = case.budgets
+    if best.policy and given.max() == math.inf:
         case = case.with_settings(budget=batch.calendar(case, best.policy)["spend"].max())
-    cases = [case.scaled("budget", factor) for factor in _FACTORS]
-    results = in_parallel(_solve, [(each, budget) for each in cases], "Budgets")
-    return dict(zip(_FACTORS, zip(cases, results, strict=True), strict=True))
+    cases = {factor: case.scaled("budget", factor) for factor in _FACTORS}
+    # The best plan fits at 100%, and its bound holds there unless some period has gained money.
+    results = {1.0: best} if best.policy and (case.budgets <= given).all() else {}
+    others = [factor for factor in cases if factor not in results]
+    solved = in_parallel(_solve, [(cases[factor], budget) for factor in others], "Budgets")
+    results |= zip(others, solved, strict=True)
+    return {factor: (cases[factor], results[factor]) for factor in cases}
 
 
 def _solve(case: Instance, budget: Budget) -> Result[Policy]:

@@ -37,10 +37,12 @@ _LABELS = {
 
 def _label(axes: Axes, column: str, case: Instance | None) -> None:
     axes.set(xlabel=_LABELS[column][0], ylabel=_LABELS[column][1])
-    axes.xaxis.set_major_locator(MaxNLocator(7, integer=True, steps=[1, 2, 5, 10]))
+    axes.xaxis.set_major_locator(MaxNLocator(7, integer=True, steps=[1, 2, 5, 10], min_n_ticks=1))
     if case and case.labels([1]) != ["1"]:
         axes.xaxis.set_major_formatter(lambda number, _: case.labels([round(number)])[0])
         axes.tick_params("x", labelrotation=30)
+        for label in axes.get_xticklabels():
+            label.set_horizontalalignment("right")  # or it ends under the next period's bar
     plain_numbers(axes.yaxis)
     axes.set_ylim(bottom=0)
 
