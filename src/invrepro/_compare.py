@@ -48,7 +48,7 @@ def compare(
     # Here, so that `invrepro --help` need not load them.
     import pandas as pd
 
-    from invrepro.models._own import best_known
+    from invrepro.models._own import best_known, uninterrupted
 
     package = type(case).__module__.rpartition(".")[0]
     if not package.startswith("invrepro.models."):
@@ -61,7 +61,7 @@ def compare(
     rows = []
     for (label, method), seed in product(methods.items(), seeds):
         started = time.perf_counter()
-        result = solve(case, method, seed=seed, **options)
+        result = uninterrupted(solve(case, method, seed=seed, **options))
         seconds = time.perf_counter() - started
         cost = math.nan if result.cost is None else result.cost
         rows.append((label, seed, result.status, cost, _excess(cost, floor), seconds))

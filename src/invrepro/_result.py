@@ -47,6 +47,7 @@ class Result(Generic[PolicyT]):
         plan: One dictionary per row of the plan.
         message: What was read, and then the `outcome`.
         policy: The plan's decisions, in the form that the model's `check` takes.
+        interrupted: Whether Ctrl-C cut the solve short. The other fields hold all the same.
 
     """
 
@@ -57,6 +58,7 @@ class Result(Generic[PolicyT]):
     plan: list[Row] = field(default_factory=list)
     message: str = ""
     policy: PolicyT | None = None
+    interrupted: bool = False
     _columns: tuple[str, ...] | None = field(default=None, compare=False, repr=False)
     _read: str = field(default="", compare=False, repr=False)  # with which the message begins
 

@@ -8,6 +8,7 @@ import numpy as np
 
 from invrepro._errors import InputError
 from invrepro._result import OPTIMALITY_GAP, Appraisal, Result, Row, certify
+from invrepro.models._clock import aside
 
 InstanceT = TypeVar("InstanceT")
 PolicyT = TypeVar("PolicyT")
@@ -19,7 +20,14 @@ def best_known(
     solve: Callable[..., Result[Any]], instance: object, time_limit: float | None
 ) -> Result[Any]:
     """Solve by the default method, and remember it: one method's seeds all need the same bound."""
-    return solve(instance, time_limit=time_limit)
+    return uninterrupted(solve(instance, time_limit=time_limit))
+
+
+def uninterrupted(result: Result[PolicyT]) -> Result[PolicyT]:
+    """Pass Ctrl-C on, where a result that was cut short would be taken for a whole one."""
+    if result.interrupted:
+        raise KeyboardInterrupt
+    return result
 
 
 def solve_own(
@@ -37,7 +45,9 @@ def solve_own(
     best = best_known(solve, instance, time_limit) if solve else Result(status="unknown")
     if best.status == "infeasible":
         return best
-    policy = method(instance, np.random.default_rng(int(seed)))
+    with aside("running your method") as watch:
+        watch.line.clear()
+        policy = method(instance, np.random.default_rng(int(seed)))
     if policy is None:
         return Result(status="unknown", bound=best.bound, message="The method returned no plan.")
     if not isinstance(policy, policy_type):

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from invrepro.models import common_cycle
+from invrepro.models import _clock, common_cycle
 from invrepro.models.common_cycle import _exact
 from invrepro.models.common_cycle._cost import AvoidableCost
 
@@ -52,7 +52,7 @@ def test_the_bound_holds_whenever_the_search_is_stopped(one_item, monkeypatch, n
     case = one_item(**CASES[name])
     cheapest = grid_costs(case).min()
     for splits in range(25):
-        monkeypatch.setattr(_exact, "time", SimpleNamespace(monotonic=itertools.count().__next__))
+        monkeypatch.setattr(_clock, "time", SimpleNamespace(monotonic=itertools.count().__next__))
         _, bound = _exact.best_cycle(AvoidableCost(case), case.longest_cycle, deadline=splits)
         assert 0 < bound <= cheapest * (1 + 1e-12)
 

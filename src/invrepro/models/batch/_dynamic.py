@@ -5,12 +5,10 @@ is constant and the cost is linear in it, so some cheapest plan only ever stands
 limits L and U. That leaves at most 2T + 1 levels, however many batches are sold.
 """
 
-import time
-
 import numpy as np
 
 from invrepro._arrays import Floats, Integers
-from invrepro.models._clock import OutOfTimeError
+from invrepro.models._clock import require_time
 from invrepro.models.batch._problem import Problem
 
 _STATES_AT_ONCE = 1_000_000
@@ -43,8 +41,7 @@ class ItemPlanner:
         items = items[np.argsort(self._level_count[items])]
         states = self._level_count[items].sum() * out.shape[1] * ((limit or 0) + 1)
         for group in np.array_split(items, min(len(items), 1 + states // _STATES_AT_ONCE)):
-            if time.monotonic() > deadline:
-                raise OutOfTimeError
+            require_time(deadline)
             levels = self._levels[group, : self._level_count[group].max()].T
             out[group] = _recurse(problem.only(group), levels, limit)
 

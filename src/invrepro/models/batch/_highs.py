@@ -1,13 +1,13 @@
 """The settings that every call to HiGHS shares."""
 
 import math
-import time
 
 import highspy
 import numpy as np
 
 from invrepro._arrays import Floats
 from invrepro._result import OPTIMALITY_GAP
+from invrepro.models._clock import now
 
 Status = highspy.HighsModelStatus
 PROOF_GAP = OPTIMALITY_GAP / 2
@@ -32,7 +32,7 @@ def within_nodes(nodes: int | None) -> dict[str, float]:
 
 def run(highs: highspy.Highs, deadline: float, **options: float | str) -> Status:
     """Solve until the deadline at the latest."""
-    seconds = max(deadline - time.monotonic(), 0.0)
+    seconds = max(deadline - now(), 0.0)
     defaults = {"time_limit": seconds, "mip_rel_gap": PROOF_GAP, "mip_abs_gap": 0.0}
     for name, value in (defaults | options).items():
         highs.setOptionValue(name, value)

@@ -5,12 +5,12 @@ Overspending is fined until it stops.
 """
 
 import itertools
-import time
 from dataclasses import replace
 
 import numpy as np
 
 from invrepro._arrays import Floats, Integers
+from invrepro.models._clock import passed
 from invrepro.models.batch._prices import ColumnGeneration
 from invrepro.models.batch._problem import Problem, Progress
 from invrepro.models.batch._reformulation import Reformulation
@@ -38,7 +38,7 @@ def improve(
     first_fine = _ratio(problem.costs(batches).sum(), problem.spend(batches).sum())
     fine, size, idle = 2 * pricing.prices + first_fine, _FIRST_SIZE, 0
     for _ in itertools.count() if steps is None else range(steps):
-        if progress.within(gap) or idle >= _PATIENCE or time.monotonic() >= deadline:
+        if progress.within(gap) or idle >= _PATIENCE or passed(deadline):
             break
         over = problem.overspend(batches)
         # Three groups are equally likely to be picked: all items, those that have two good plans,

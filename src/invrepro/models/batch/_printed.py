@@ -5,7 +5,6 @@ by the lead time, so X and B are numbered here by the period of arrival.
 """
 
 import math
-import time
 
 import highspy
 import numpy as np
@@ -13,7 +12,7 @@ import pulp
 
 from invrepro._arrays import Integers
 from invrepro._errors import InputError
-from invrepro.models._clock import OutOfTimeError, share_of_time
+from invrepro.models._clock import OutOfTimeError, require_time, share_of_time
 from invrepro.models.batch import _highs
 from invrepro.models.batch._instance import Instance, order_spend
 from invrepro.models.batch._reformulation import Answer
@@ -31,8 +30,7 @@ def _build(
     # Loading the model cannot be interrupted, and takes about as long as writing it.
     written_by = share_of_time(0.4, deadline)
     for i, (item, demand) in enumerate(zip(instance.items, instance.demand_rows, strict=True)):
-        if time.monotonic() > written_by:
-            raise OutOfTimeError
+        require_time(written_by)
         room = item.max_stock  # Eq. 3
         batches = [model.add_variable(f"X_{i}_{t}", 0, None, pulp.LpInteger) for t in periods]
         ordered = [model.add_variable(f"B_{i}_{t}", 0, 1, pulp.LpInteger) for t in periods]

@@ -6,7 +6,6 @@ first needed in period s. Bounding each z by its own need makes any such sliver 
 """
 
 import math
-import time
 from dataclasses import dataclass
 
 import numpy as np
@@ -14,6 +13,7 @@ from numpy.typing import ArrayLike, NDArray
 from scipy.sparse import coo_array
 
 from invrepro._arrays import Floats, Integers
+from invrepro.models._clock import now
 from invrepro.models.batch import _highs
 from invrepro.models.batch._problem import Problem
 
@@ -117,7 +117,7 @@ class Reformulation:
         """Search for the cheapest plan, from `start` if there is one."""
         if start is not None:
             self._suggest(np.append(self._x, self._y), np.append(start, start > 0))
-        spare = min((deadline - time.monotonic()) / 10, 5) if self._has_fractions else 0
+        spare = min((deadline - now()) / 10, 5) if self._has_fractions else 0
         values, bound = self._run(deadline - spare, options)
         if values is not None and not np.allclose(
             values[self._x], values[self._x].round(), 0, 1e-5

@@ -1,7 +1,6 @@
 """One way in to every method, and one way out: through the checker."""
 
 import math
-import time
 from contextlib import suppress
 from dataclasses import dataclass, replace
 
@@ -11,7 +10,7 @@ from invrepro._arrays import Integers
 from invrepro._errors import InputError
 from invrepro._result import OPTIMALITY_GAP, ROUNDING, Result, Row, certify, money
 from invrepro._tables.schema import Count, Record
-from invrepro.models._clock import OutOfTimeError, share_of_time
+from invrepro.models._clock import OutOfTimeError, now, share_of_time
 from invrepro.models._options import solver, start
 from invrepro.models._own import OwnMethod, solve_own
 from invrepro.models.batch import _reformulation
@@ -107,7 +106,7 @@ def solve(
         outcome = _Outcome(progress.batches, progress.bound)
 
     if outcome.bound == math.inf:
-        deadline = min(deadline, time.monotonic() + _SECONDS_TO_EXPLAIN)
+        deadline = min(deadline, now() + _SECONDS_TO_EXPLAIN)
         return Result(status="infeasible", message=budget_fault(instance, problem, deadline))
     if outcome.batches is None:
         message = outcome.message or (_NO_PLAN if nodes is None else _NO_PLAN_IN_NODES)

@@ -11,12 +11,12 @@ is convex in log T. That curve's lowest point bounds the whole interval.
 
 import heapq
 import math
-import time
 from dataclasses import dataclass
 from functools import cache
 
 from scipy.optimize import brentq
 
+from invrepro.models._clock import passed
 from invrepro.models.common_cycle._cost import AvoidableCost
 
 _GAP = 1e-10  # of the avoidable cost; far inside the 1e-6 that `optimal` promises
@@ -81,7 +81,7 @@ def best_cycle(cost: AvoidableCost, longest: float, deadline: float) -> tuple[fl
     while True:
         bound, cycle, low, high = heapq.heappop(intervals)
         best = min(best, cycle, key=true_cost)
-        if bound >= true_cost(best) * (1 - _GAP) or time.monotonic() >= deadline:
+        if bound >= true_cost(best) * (1 - _GAP) or passed(deadline):
             break
         middle = math.sqrt(low * high) if low else high / 2
         heapq.heappush(intervals, bounded(low, middle))

@@ -14,7 +14,7 @@ from invrepro._tables.schema import Record
 from invrepro.models._clock import seconds_until
 from invrepro.models._limits import reached
 from invrepro.models._options import solver, start
-from invrepro.models._own import OwnMethod, solve_own
+from invrepro.models._own import OwnMethod, solve_own, uninterrupted
 from invrepro.models.cost_space import _exact
 from invrepro.models.cost_space._check import check, objectives
 from invrepro.models.cost_space._form import Form, form_of
@@ -87,7 +87,7 @@ def solve(
 
 def exact_front(instance: Instance, points: int = 50) -> pd.DataFrame:
     """Return the front's `cost_weight`, `z1` and `z2`, whatever weight the instance has."""
-    result = solve(instance.with_settings(cost_weight=None), points=points)
+    result = uninterrupted(solve(instance.with_settings(cost_weight=None), points=points))
     if not result.plan:
         raise InputError(result.message)
     return result.to_frame()

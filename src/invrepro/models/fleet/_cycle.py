@@ -5,12 +5,12 @@ A single number of trips is solved exactly. Unlike Theorem 2, this cannot stop t
 """
 
 import math
-import time
 from dataclasses import dataclass
 
 import numpy as np
 
 from invrepro._arrays import Floats
+from invrepro.models._clock import passed
 from invrepro.models.fleet._cost import Pattern, utilisation
 from invrepro.models.fleet._instance import HAIR, Policy
 
@@ -45,7 +45,7 @@ def best_cycle(pattern: Pattern, fleets: Floats, to_beat: float, deadline: float
     ranges = _with_floors(pattern, fleets, np.ones_like(fleets), most)
     for _ in range(_MOST_ROUNDS):
         ranges = ranges[ranges[:, 3] < cost * (1 - CLOSE)]
-        if not ranges.size or (cost < math.inf and time.monotonic() >= deadline):
+        if not ranges.size or (cost < math.inf and passed(deadline)):
             break
         ranges = ranges[np.argsort(ranges[:, 3], kind="stable")]
         vehicles, first, last, _, promising = ranges[:_RANGES_AT_ONCE].T

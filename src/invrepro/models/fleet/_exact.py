@@ -6,12 +6,12 @@ steps, not seconds, so the answer is the same on any machine.
 """
 
 import math
-import time
 from typing import NamedTuple
 
 import numpy as np
 
 from invrepro._arrays import Floats, Integers
+from invrepro.models._clock import passed
 from invrepro.models.fleet._bound import LARGEST_MULTIPLE, Relaxation
 from invrepro.models.fleet._cost import PaperPattern, Pattern, PhysicalPattern
 from invrepro.models.fleet._cycle import CLOSE, Found, best_cycle
@@ -70,7 +70,7 @@ class _Search:
         return self.cost * (1 - CLOSE)
 
     def _may_go_on(self) -> bool:
-        return min(self._patterns_left, self._steps_left) > 0 and time.monotonic() < self._deadline
+        return min(self._patterns_left, self._steps_left) > 0 and not passed(self._deadline)
 
     def _solve(self, multiples: Multiples) -> bool:
         """Solve for these multiples, and say whether that gave a better policy."""
@@ -112,10 +112,10 @@ class _Search:
         self._patterns_left = _BRANCH_PATTERNS
 
     def _move(self, item: int, step: int, ladder: list[int]) -> bool:
-        now = self._multiples
-        rung = ladder.index(now[item]) + step
+        held = self._multiples
+        rung = ladder.index(held[item]) + step
         return 0 <= rung < len(ladder) and self._solve(
-            (*now[:item], ladder[rung], *now[item + 1 :])
+            (*held[:item], ladder[rung], *held[item + 1 :])
         )
 
     def branch_staggered(self) -> None:

@@ -1,7 +1,6 @@
 """One way in to both methods, and one way out: through the checker."""
 
 import math
-import time
 from dataclasses import replace
 
 import numpy as np
@@ -10,7 +9,7 @@ import pandas as pd
 from invrepro._arrays import Floats
 from invrepro._errors import InputError
 from invrepro._result import OPTIMALITY_GAP, Result, Row, certify
-from invrepro.models._clock import share_of_time
+from invrepro.models._clock import passed, share_of_time
 from invrepro.models._limits import if_default
 from invrepro.models._options import solver, start
 from invrepro.models._own import OwnMethod, solve_own
@@ -144,7 +143,7 @@ def _compound(instance: Instance, fleets: Floats, deadline: float) -> tuple[Foun
         run = run_compound(instance, int(vehicles))
         if run is not None and (best is None or run.cost < best.cost):
             best = run
-        if best is not None and time.monotonic() >= deadline:
+        if best is not None and passed(deadline):
             break
     if best is None:
         return Found(None, math.inf, 0), ""

@@ -8,12 +8,12 @@ A set is a whole number whose bit i − 1 is on if it holds retailer i.
 """
 
 import math
-import time
 
 import numpy as np
 from numba import njit
 
 from invrepro._arrays import Floats, Integers
+from invrepro.models._clock import passed
 from invrepro.models.routing._model import HAIR, LONGEST_TOUR, Model, Routes, hourly, stop_cost
 
 TIME, COST, WEIGHT, SITE, PARENT, SET = range(6)  # the columns of a path
@@ -139,7 +139,7 @@ def _all_paths(model: Model, homeward: Floats, deadline: float) -> Floats:
         done = _grow(model, homeward, paths, starts, done, goal)
         if done < goal:
             paths = np.vstack([paths, np.zeros_like(paths)])
-        if len(paths) > _MOST_PATHS or time.monotonic() > deadline:
+        if len(paths) > _MOST_PATHS or passed(deadline):
             raise GaveUpError
     return paths[: starts[sets]]
 
@@ -154,7 +154,7 @@ def best_routes(model: Model, homeward: Floats, deadline: float) -> tuple[Routes
         demand = np.append(demand, demand + rate)
     by_vehicle, days_of = np.full(demand.size, np.inf), np.zeros(demand.size, np.int64)
     for days in np.flatnonzero(model.most_weight * HAIR >= model.demand[1:].min()).tolist():
-        if time.monotonic() > deadline:
+        if passed(deadline):
             raise GaveUpError
         best = _split(_best_tours(model, paths, demand, days)[0], days)[0]
         days_of[best < by_vehicle] = days

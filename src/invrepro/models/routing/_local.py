@@ -6,12 +6,12 @@ A retailer that fits nowhere stays out, at a penalty.
 """
 
 import math
-import time
 
 import numpy as np
 from numba import njit
 
 from invrepro._arrays import Floats, Integers
+from invrepro.models._clock import now, passed, report
 from invrepro.models.routing._model import Model, Routes, best_days, drive, hourly
 
 NEXT, FIRST, OWNER, DAYS = range(4)
@@ -203,7 +203,7 @@ def search_routes(model: Model, seed: int, seconds: float) -> Routes:
     _anneal(model, nearest, best, np.zeros((count + 1, 3)), scores, best, 0.0, 0, 0)
 
     coolings = max(int(seconds / (_SECONDS_PER_PAIR * max(count, 10) ** 2)), 1)
-    started = time.monotonic()
+    started = now()
     for cooling in range(coolings):
         links, figures = np.zeros_like(best), np.zeros((count + 1, 3))
         links[:, NEXT], links[:, DAYS], scores[:2] = OUT, rng.choice(usable, count + 1), np.inf
@@ -212,7 +212,12 @@ def search_routes(model: Model, seed: int, seconds: float) -> Routes:
             heat, steps = _HOT * (_COLD / _HOT) ** progress, max(3000 // count, 1)
             draw = int(rng.integers(2**31))
             _anneal(model, nearest, links, figures, scores, best, heat, steps, draw)
-            progress = (time.monotonic() - started) / seconds * coolings - cooling
+            progress = (now() - started) / seconds * coolings - cooling
+            report(scores[2])
+            if passed(started + seconds):
+                break
+        if passed(started + seconds):
+            break
     if scores[2] == np.inf:
         return []
     tours: dict[int, list[list[int]]] = {}
