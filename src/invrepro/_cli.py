@@ -1,6 +1,8 @@
 """The `invrepro` command. Each subcommand imports what it needs, so that help comes at once."""
 
 import json
+import os
+import sys
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -14,7 +16,7 @@ from invrepro._catalogue import MODELS, PAPERS, find_model, find_paper
 from invrepro._errors import BuildError, InputError, note
 from invrepro._parameters import converted, declared
 
-BUILD_FAILED, BAD_INPUT, NO_PLAN = 1, 2, 3
+BUILD_FAILED, BAD_INPUT, NO_PLAN, INTERRUPTED = 1, 2, 3, 130
 
 app = typer.Typer(
     help="Inventory papers reproduced claim by claim, with an exact solver for each model.",
@@ -137,20 +139,54 @@ def solve(
     as_json: Annotated[bool, typer.Option("--json", help="Print the result as JSON.")] = False,
     out: Annotated[Path | None, typer.Option(help="Write the plan to a new CSV or xlsx.")] = None,
 ) -> None:
-    """Solve a model. Exits with 0 for a plan, 2 for bad input and 3 for no plan."""
-    from invrepro._tables.writer import check_destination, write_table
+    """Solve a model. Exits with 0 for a plan, 2 for bad input and 3 for no plan.
 
-    with _plain_errors():
+    Ctrl-C stops it with the best plan so far, and it exits with 130.
+    """
+    with _solving(), _plain_errors():
+        from invrepro._tables.writer import check_destination, write_table
+        from invrepro.models._clock import watching
+
         module = find_model(model)
         if out:
             check_destination(out)
-        case = module.load(instance, **_named(settings))
-        result = module.solve(case, method or module.METHODS[0], seed=seed, time_limit=time_limit)
-        typer.echo(json.dumps(result.to_dict(), indent=2, allow_nan=False) if as_json else result)
-        if out and result.cost is not None:
-            write_table(result.to_frame(), out)
-    if result.cost is None:
-        raise typer.Exit(NO_PLAN)
+        case, result = module.load(instance, **_named(settings)), None
+        try:
+            with watching(patience=0):  # writing too, so that one Ctrl-C cannot cost the plan
+                result = module.solve(
+                    case, method or module.METHODS[0], seed=seed, time_limit=time_limit
+                )
+                if out and result.cost is not None:
+                    write_table(result.to_frame(), out)
+        finally:
+            if result is not None:  # even if it could not be written
+                fields = result.to_dict()
+                _print(json.dumps(fields, indent=2, allow_nan=False) if as_json else str(result))
+        raise typer.Exit(
+            INTERRUPTED if result.interrupted else NO_PLAN if result.cost is None else 0
+        )
+
+
+@contextmanager
+def _solving() -> Iterator[None]:
+    """Answer a Ctrl-C that left no result with one line, and exit without waiting for a solver."""
+    try:
+        yield
+    except (typer.Exit, KeyboardInterrupt) as ending:
+        from invrepro.models._clock import has_abandoned_work
+
+        code = ending.exit_code if isinstance(ending, typer.Exit) else INTERRUPTED
+        if isinstance(ending, KeyboardInterrupt):
+            typer.echo("Interrupted.", err=True)
+        if has_abandoned_work() and sys.stdout is sys.__stdout__:  # not inside another program
+            os._exit(code)
+        raise typer.Exit(code) from None
+
+
+def _print(text: str) -> None:
+    """Print on any console. A letter that it lacks is spelt as an escape."""
+    encoding = getattr(sys.stdout, "encoding", None) or "utf-8"
+    typer.echo(text.encode(encoding, "backslashreplace").decode(encoding))
 
 
 @app.command()

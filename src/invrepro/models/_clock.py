@@ -161,6 +161,20 @@ def aside(doing: str) -> Iterator[Watch]:
         watch.doing = before
 
 
+@contextmanager
+def compiling() -> Iterator[None]:
+    """Stop the clock while Numba compiles, which it does once after installing."""
+    with aside("compiling, on the first run only") as watch:
+        if watch.interrupted:
+            raise KeyboardInterrupt
+        watch.tick()
+        moment = now()
+        try:
+            yield
+        finally:
+            watch.compiling += now() - moment
+
+
 def abandonable(work: Callable[[], AnswerT], deadline: float) -> AnswerT:
     """Do work that may be slow to notice the deadline, and raise OutOfTimeError if it is.
 

@@ -122,7 +122,20 @@ def find_front(
     budget = Budget.checked(agents=agents, iterations=iterations, seed=seed, time_limit=time_limit)
     if not hasattr(method, "_iterate"):
         return fronts_so_far(problem, method, budget)[-1]
+    positions, scores, run = deque(_kept(problem, method, budget), maxlen=1).pop()
+    return _front_of(positions, scores, run.evaluations)
+
+
+def fronts(problem: FrontProblem, method: _Iterating, budget: Budget) -> Iterator[Front]:
+    """Yield the front that one of our methods holds, at the start and after each iteration."""
+    for positions, scores, run in _kept(problem, method, budget):
+        yield _front_of(positions, scores, run.evaluations)
+
+
+def _kept(
+    problem: FrontProblem, method: FrontMethod, budget: Budget
+) -> Iterator[tuple[Floats, Floats, FrontRun]]:
     run = FrontRun(problem, budget.agents, budget.iterations, budget.seed)
     run._allowance = math.inf
-    positions, scores = deque(run._follow(method, budget.time_limit), maxlen=1).pop()
-    return _front_of(positions, scores, run.evaluations)
+    for positions, scores in run._follow(method, budget.time_limit):
+        yield positions, scores, run

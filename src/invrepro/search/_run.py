@@ -67,6 +67,10 @@ class Outcome:
 BoxT = TypeVar("BoxT", bound=Box)
 
 
+class TooLargeError(InputError):
+    """The population would not fit in memory."""
+
+
 class _Spent(BaseException):
     """Ends a search from inside `evaluate`. No `except Exception` of the search can catch it."""
 
@@ -85,7 +89,7 @@ class BaseRun(Generic[BoxT]):
         """Draw `count` points uniformly from the box, one to a row."""
         dimensions = self.problem.width.size
         if count * dimensions > _MOST_COORDINATES:
-            raise InputError(
+            raise TooLargeError(
                 f"{count:,} agents in {dimensions:,} dimensions would not fit in memory. "
                 f"Use at most {_MOST_COORDINATES // dimensions:,} agents."
             )
@@ -209,3 +213,10 @@ def minimise(
         pass
     history = run._history + [run.best_value] * bool(run.evaluations % run.agents)
     return Outcome(run.best, run.best_value, run.evaluations, np.array(history))
+
+
+def outcomes(problem: Problem, method: _Iterating, budget: Budget) -> Iterator[Outcome]:
+    """Yield one of our methods' outcome so far, without its history, after each population."""
+    run = Run(problem, budget.agents, budget.iterations, budget.seed)
+    for _ in run._follow(method, budget.time_limit):
+        yield Outcome(run.best, run.best_value, run.evaluations, np.empty(0))

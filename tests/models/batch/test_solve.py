@@ -78,7 +78,7 @@ def test_the_first_period_without_funds_and_its_shortfall(tiny, every_plan):
 def test_an_impossible_item_is_named_with_its_limit(make, columns, words):
     result = batch.solve(make([[3, 3, 3]], **columns))
     assert result.status == "infeasible"
-    assert result.message.startswith("Item A ")
+    assert result.outcome.startswith("Item A ")
     assert words in result.message
 
 
@@ -100,6 +100,7 @@ def test_an_order_is_placed_its_lead_time_ahead(make):
     case = make([[0, 5, 0]], settings={"limit_orders": False}, lead_time=4, batch_size=2)
     assert batch.solve(case).plan == [
         {"item": "A", "order_period": -2, "arrival_period": 2, "batches": 3, "units": 6}
+        | {"order_label": "-2", "arrival_label": "2"}
     ]
 
 

@@ -112,7 +112,7 @@ def test_balanced_cuts():
 
 def test_bad_distances_are_reported_together():
     with pytest.raises(InputError, match=r"(?s)row 2, column A: the cell is blank.*at least 0"):
-        build([1], [[0, None], [-1, 0]])
+        build([1, 1], [[0, None, 1], [-1, 0, 1], [1, 1, 0]])
 
 
 @pytest.mark.parametrize("number", [int, np.int64, float])

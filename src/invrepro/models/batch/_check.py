@@ -2,8 +2,9 @@
 
 import math
 from collections import Counter, defaultdict
-from collections.abc import Iterator
+from itertools import accumulate
 from numbers import Real
+from operator import neg
 
 import pandas as pd
 
@@ -20,7 +21,7 @@ def check(instance: Instance, policy: Policy) -> Appraisal:
     ordering, holding = [], []
     for item, demand in zip(instance.items, instance.demand_rows, strict=True):
         own, name = arrivals[item.item], f"Item {item.item}"
-        stock = list(_closing_stock(item, demand, own))
+        stock = _closing_stock(item, demand, own)
         ordering.append(item.order_cost * len(own))
         holding += [item.holding_cost * units for units in stock if units > 0]
         if outside := [period for period in own if not 1 <= period <= horizon]:  # Eq. 4
@@ -88,31 +89,38 @@ def _arrivals(instance: Instance, policy: Policy) -> dict[str, Arrivals]:
     for order in policy.orders:
         if order.item not in arrivals:
             raise InputError(unknown_name("item", str(order.item), list(arrivals)[:50]))
-        numbers = (order.order_period, order.batches)
-        if not all(isinstance(n, Real) and n % 1 == 0 for n in numbers) or order.batches < 0:
+        if not (_is_whole(order.order_period) and _is_whole(order.batches)) or order.batches < 0:
             raise InputError(f"{order} needs a whole period, and whole batches from 0.")
         if order.batches:
             period = int(order.order_period) + lead_times[order.item]
-            arrivals[order.item][period] += int(order.batches)
+            own = arrivals[order.item]
+            own[period] = own.get(period, 0) + int(order.batches)
     return arrivals
+
+
+def _is_whole(number: object) -> bool:
+    return type(number) is int or (isinstance(number, Real) and number % 1 == 0)
 
 
 def _dust(item: Item, demand: tuple[float, ...]) -> float:
     return 2 * DUST * (sum(demand) + item.opening_stock)
 
 
-def _closing_stock(item: Item, demand: tuple[float, ...], own: Arrivals) -> Iterator[float]:
-    """Yield I for each period (Eq. 2)."""
-    stock, dust = item.opening_stock, _dust(item, demand)
-    for period, sold in enumerate(demand, 1):
-        stock += own[period] * item.batch_size - sold
-        yield stock if abs(stock) > dust else 0.0
+def _closing_stock(item: Item, demand: tuple[float, ...], own: Arrivals) -> list[float]:
+    """Return I for each period (Eq. 2)."""
+    changes = [item.opening_stock, *map(neg, demand)]
+    for period, batches in own.items():
+        if 1 <= period <= len(demand):
+            changes[period] += batches * item.batch_size
+    dust = _dust(item, demand)
+    return [stock if abs(stock) > dust else 0.0 for stock in accumulate(changes)][1:]
 
 
 def _spend(instance: Instance, arrivals: dict[str, Arrivals]) -> dict[int, float]:
     """Return the left side of Eq. 5, which charges an order to the period in which it arrives."""
     spend: dict[int, float] = defaultdict(float)
     for item in instance.items:
+        size, price, fee = item.batch_size, item.unit_cost, order_spend(item)
         for period, batches in arrivals[item.item].items():
-            spend[period] += batches * item.batch_size * item.unit_cost + order_spend(item)
+            spend[period] += batches * size * price + fee
     return spend

@@ -12,6 +12,7 @@ from invrepro.models._clock import require_time
 from invrepro.models.batch._problem import Problem
 
 _STATES_AT_ONCE = 1_000_000
+_LONG_ROW = 300  # states of one level, from which a loop beats NumPy's accumulate
 
 
 class ItemPlanner:
@@ -41,26 +42,34 @@ class ItemPlanner:
         items = items[np.argsort(self._level_count[items])]
         states = self._level_count[items].sum() * out.shape[1] * ((limit or 0) + 1)
         for group in np.array_split(items, min(len(items), 1 + states // _STATES_AT_ONCE)):
-            require_time(deadline)
             levels = self._levels[group, : self._level_count[group].max()].T
-            out[group] = _recurse(problem.only(group), levels, limit)
+            out[group] = _recurse(problem.only(group), levels, limit, deadline)
 
 
-def _recurse(problem: Problem, levels: Integers, limit: int | None) -> Integers:
+def _least_from_above(costs: Floats) -> None:
+    """Replace each level's cost by the least at or above it."""
+    if costs[:, 0].size < _LONG_ROW:
+        np.minimum.accumulate(costs[:, ::-1], axis=1, out=costs[:, ::-1])
+    else:
+        for level in reversed(range(costs.shape[1] - 1)):
+            np.minimum(costs[:, level], costs[:, level + 1], out=costs[:, level])
+
+
+def _recurse(problem: Problem, levels: Integers, limit: int | None, deadline: float) -> Integers:
     """Plan many items at once. Arrays are indexed [orders left, level, item]."""
     count, horizon = problem.least.shape
     used = 0 if limit is None else 1  # by how much an order lowers the count of orders left
     to_go = np.zeros(((limit or 0) + 1, *levels.shape))
     closing: list[Floats] = []  # per period: the cost from there on, by the state it closes in
     for t in reversed(range(horizon)):
+        require_time(deadline)
         allowed = (problem.least[:, t] <= levels) & (levels <= problem.most[:, t])
         holding = problem.holding_cost * np.abs(levels - problem.target[:, t])
         closing.insert(0, to_go + np.where(allowed, holding, np.inf))
         bought = problem.batch_cost[:, t] * levels
         # An order moves up to the best level at or above this one.
         best_above = (closing[0] + bought)[: len(to_go) - used]
-        for level in reversed(range(len(levels) - 1)):
-            np.minimum(best_above[:, level], best_above[:, level + 1], out=best_above[:, level])
+        _least_from_above(best_above)
         to_go = closing[0].copy()
         np.minimum(to_go[used:], best_above + (problem.order_cost[:, t] - bought), out=to_go[used:])
 

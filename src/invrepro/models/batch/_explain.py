@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from invrepro._result import OPTIMALITY_GAP, money
-from invrepro.models._clock import share_of_time
+from invrepro.models._clock import passed, share_of_time
 from invrepro.models._limits import setting
 from invrepro.models.batch._instance import Instance
 from invrepro.models.batch._problem import Problem, Progress
@@ -60,6 +60,9 @@ def budget_fault(instance: Instance, problem: Problem, deadline: float) -> str:
     periods, probes = np.arange(len(instance.periods)), dict[int, Progress]()
 
     def fails_by(last: int) -> bool:
+        if passed(deadline):
+            probes[last] = Progress(problem)
+            return False
         so_far = replace(problem, budget=np.where(periods <= last, problem.budget, math.inf))
         probes[last] = search(so_far.free_of_cost(), 0, share_of_time(0.6, deadline), ANY_PLAN)
         return probes[last].bound == math.inf

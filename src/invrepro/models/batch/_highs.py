@@ -1,13 +1,25 @@
 """The settings that every call to HiGHS shares."""
 
 import math
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Any
+from weakref import WeakSet
 
 import highspy
 import numpy as np
 
 from invrepro._arrays import Floats
 from invrepro._result import OPTIMALITY_GAP
-from invrepro.models._clock import now
+from invrepro.models._clock import (
+    OutOfTimeError,
+    abandonable,
+    passed,
+    report,
+    require_time,
+    seconds_until,
+)
 
 Status = highspy.HighsModelStatus
 PROOF_GAP = OPTIMALITY_GAP / 2
@@ -16,6 +28,7 @@ NO_PLAN = (Status.kInfeasible, Status.kUnboundedOrInfeasible)
 # With its presolve on, HiGHS 1.16.1 proves wrong optima for the printed model, and calls feasible
 # instances infeasible. So presolve is off wherever a proof is at stake.
 FOR_A_PROOF = {"presolve": "off"}
+LEFT_BEHIND: WeakSet[highspy.Highs] = WeakSet()  # models that may still be running: hands off
 
 
 def quiet_solver() -> highspy.Highs:
@@ -31,16 +44,42 @@ def within_nodes(nodes: int | None) -> dict[str, float]:
 
 
 def run(highs: highspy.Highs, deadline: float, **options: float | str) -> Status:
-    """Solve until the deadline at the latest."""
-    seconds = max(deadline - now(), 0.0)
-    defaults = {"time_limit": seconds, "mip_rel_gap": PROOF_GAP, "mip_abs_gap": 0.0}
+    """Solve until the deadline at the latest.
+
+    For seconds on end, HiGHS may look at neither its clock nor its callbacks. It is then left
+    behind with OutOfTimeError, and this model joins `LEFT_BEHIND`.
+    """
+    seconds = seconds_until(deadline)
+    limit = math.inf if seconds is None else seconds
+    defaults = {"time_limit": limit, "mip_rel_gap": PROOF_GAP, "mip_abs_gap": 0.0}
     for name, value in (defaults | options).items():
         highs.setOptionValue(name, value)
-    if "threads" in options:
-        # HiGHS refuses to run if the pool of an earlier run has another size.
-        highspy.Highs.resetGlobalScheduler(True)
-    highs.run()
-    return highs.getModelStatus()
+    unwanted = threading.Event()
+
+    def heed(event: highspy.highs.HighsCallbackEvent) -> None:
+        event.interrupt(unwanted.is_set() or passed(deadline))
+
+    def work() -> Status:
+        with _subscribed(highs.cbSimplexInterrupt, heed), _subscribed(highs.cbMipInterrupt, heed):
+            highs.run()
+        # Each thread has its own pool of workers. Windows deadlocks if that outlives it.
+        highspy.Highs.resetGlobalScheduler(False)
+        return highs.getModelStatus()
+
+    try:
+        return abandonable(work, deadline)
+    except OutOfTimeError:
+        LEFT_BEHIND.add(highs)
+        raise
+    finally:
+        unwanted.set()
+
+
+@contextmanager
+def _subscribed(callback: Any, listener: Callable[[Any], None]) -> Iterator[None]:
+    callback.subscribe(listener)
+    yield
+    callback.unsubscribe(listener)
 
 
 def relaxation(highs: highspy.Highs) -> float:
@@ -50,16 +89,50 @@ def relaxation(highs: highspy.Highs) -> float:
     return highs.getObjectiveValue()
 
 
-def point(highs: highspy.Highs) -> Floats | None:
-    """Return the variables' values in the best solution of the last run, if it found one."""
-    found = highs.getInfo().primal_solution_status == highspy.kSolutionStatusFeasible
-    return np.array(highs.getSolution().col_value) if found else None
+def branch(
+    highs: highspy.Highs,
+    deadline: float,
+    unit: float,
+    options: dict[str, Any],
+    *,
+    whole: bool = True,
+) -> tuple[Floats | None, float]:
+    """Solve a MILP whose costs are in this `unit`. Return its best point, if any, and its bound.
+
+    The bound is infinite if there is no point. A point is not yet a plan unless it is `whole`.
+    """
+    point, bound = None, 0.0
+
+    def keep_point(event: highspy.highs.HighsCallbackEvent) -> None:
+        nonlocal point
+        point = np.array(event.data_out.mip_solution)
+        if whole:
+            report(event.data_out.objective_function_value * unit)
+
+    def keep_bound(event: highspy.highs.HighsCallbackEvent) -> None:
+        nonlocal bound
+        bound = _finite(event.data_out.mip_dual_bound) * unit
+        report(bound=bound)
+
+    try:
+        require_time(deadline)
+        with (
+            _subscribed(highs.cbMipImprovingSolution, keep_point),
+            _subscribed(highs.cbMipInterrupt, keep_bound),
+        ):
+            status = run(highs, deadline, **options)
+    except OutOfTimeError:
+        return point, bound
+    if status in NO_PLAN:
+        return None, math.inf
+    info = highs.getInfo()
+    found = info.primal_solution_status == highspy.kSolutionStatusFeasible
+    point = np.array(highs.getSolution().col_value) if found else None
+    return point, _finite(info.mip_dual_bound) * unit
 
 
-def bound(highs: highspy.Highs) -> float:
-    """Return the bound of a MILP that has not been declared infeasible."""
-    claimed = highs.getInfo().mip_dual_bound
-    return max(claimed, 0.0) if math.isfinite(claimed) else 0.0
+def _finite(bound: float) -> float:
+    return max(bound, 0.0) if math.isfinite(bound) else 0.0
 
 
 def unit_near(amount: float) -> float:

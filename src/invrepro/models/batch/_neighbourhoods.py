@@ -10,7 +10,7 @@ from dataclasses import replace
 import numpy as np
 
 from invrepro._arrays import Floats, Integers
-from invrepro.models._clock import passed
+from invrepro.models._clock import passed, unreported
 from invrepro.models.batch._prices import ColumnGeneration
 from invrepro.models.batch._problem import Problem, Progress
 from invrepro.models.batch._reformulation import Reformulation
@@ -93,7 +93,8 @@ def _replan(
     model = Reformulation(part, fine, closed)
     # A small part of the cost needs less relative precision than the whole.
     enough = min(gap / 4 * len(batches) / len(items), 0.01)
-    answer = model.solve(deadline, batches[items], mip_rel_gap=enough, **_SHALLOW)
+    with unreported():
+        answer = model.solve(deadline, batches[items], mip_rel_gap=enough, **_SHALLOW)
     trial = batches.copy()
     trial[items] = batches[items] if answer.batches is None else answer.batches
     return trial

@@ -12,7 +12,7 @@ import numpy as np
 from scipy.sparse import csc_array, eye_array, vstack
 
 from invrepro._arrays import Floats, Integers
-from invrepro.models._clock import OutOfTimeError
+from invrepro.models._clock import OutOfTimeError, now, require_time
 from invrepro.models.batch import _highs
 from invrepro.models.batch._dynamic import ItemPlanner
 from invrepro.models.batch._problem import Problem, Progress
@@ -55,6 +55,8 @@ class _Master:
 
     def set_budget(self, budget: Floats) -> None:
         """Change what the blend may spend."""
+        if self._highs in _highs.LEFT_BEHIND:
+            raise OutOfTimeError
         for period, amount in enumerate(budget):
             self._highs.changeRowBounds(period, -math.inf, amount / self._money)
 
@@ -68,7 +70,9 @@ class _Master:
     def solve(self, deadline: float) -> tuple[Floats, Floats, float]:
         """Return λ, what each item's plans cost at λ, and the blend's cost."""
         # For a linear programme, HiGHS holds its limit against all the model's runs together.
-        if _highs.run(self._highs, deadline + self._highs.getRunTime()) != _highs.Status.kOptimal:
+        require_time(deadline)
+        limit = deadline - now() + self._highs.getRunTime()
+        if _highs.run(self._highs, deadline, time_limit=limit) != _highs.Status.kOptimal:
             raise OutOfTimeError
         solution = self._highs.getSolution()
         duals, shares = np.array(solution.row_dual) * self._cost_unit, np.array(solution.col_value)
@@ -115,7 +119,7 @@ class ColumnGeneration:
         values = priced.costs(batches)
         if (bound := float(values.sum() - prices @ self._budget)) > self._bound:
             self._bound, self.prices, self.values = bound, prices, values
-            self._progress.bounds.append(bound)
+            self._progress.offer_bound(bound)
         self._progress.offer(batches)
         return batches, values
 
@@ -126,7 +130,7 @@ class ColumnGeneration:
                 prices = self._generate(self._master, deadline, _TOLERANCE)
                 self.batches, self.blended = self._master.rounded()
                 if self._master.overspends and self._cannot_be_funded(prices, deadline):
-                    self._progress.bounds.append(math.inf)
+                    self._progress.offer_bound(math.inf)
                     break
                 if not (self._master.overspends and self._master.raise_fine()):
                     break
@@ -155,6 +159,7 @@ class ColumnGeneration:
             for _ in range(_ROUNDINGS):
                 if not self._master or self._progress.within(gap):
                     break
+                require_time(deadline)
                 over = self._problem.overspend(batches)
                 if over.any() and not self._master.overspends:
                     reserve = reserve + over * random.uniform(0.5, 2, len(over))

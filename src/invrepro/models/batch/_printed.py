@@ -5,6 +5,7 @@ by the lead time, so X and B are numbered here by the period of arrival.
 """
 
 import math
+from typing import Any
 
 import highspy
 import numpy as np
@@ -18,6 +19,30 @@ from invrepro.models.batch._instance import Instance, order_spend
 from invrepro.models.batch._reformulation import Answer
 
 Variables = list[list[pulp.LpVariable]]
+_MOST_CELLS = 200_000  # PuLP needs about a minute and a gigabyte to write so many
+
+
+class _Loading(highspy.Highs):
+    """HiGHS as PuLP fills it. PuLP would notice neither a deadline nor a row that is refused."""
+
+    def __init__(self, deadline: float) -> None:
+        super().__init__()  # type: ignore[no-untyped-call]
+        self._deadline = deadline
+
+    def addCol(self, *column: Any) -> highspy.HighsStatus:  # noqa: N802
+        return self._accepted(super().addCol(*column))
+
+    def addRow(self, *row: Any) -> highspy.HighsStatus:  # noqa: N802
+        return self._accepted(super().addRow(*row))
+
+    def _accepted(self, status: highspy.HighsStatus) -> highspy.HighsStatus:
+        if status == highspy.HighsStatus.kError:
+            raise InputError(
+                "The figures are out of range for milp: HiGHS takes no coefficient of 1e15 or "
+                "more. Use larger units of money or stock, or the method auto."
+            )
+        require_time(self._deadline)
+        return status
 
 
 def _build(
@@ -27,7 +52,7 @@ def _build(
     model, horizon = pulp.LpProblem("batch_lot_sizing"), len(instance.periods)
     periods, all_batches, costs = range(horizon), [], []
     spend: list[list[pulp.LpAffineExpression]] = [[] for _ in periods]
-    # Loading the model cannot be interrupted, and takes about as long as writing it.
+    # Loading the model takes about as long as writing it.
     written_by = share_of_time(0.4, deadline)
     for i, (item, demand) in enumerate(zip(instance.items, instance.demand_rows, strict=True)):
         require_time(written_by)
@@ -35,26 +60,27 @@ def _build(
         batches = [model.add_variable(f"X_{i}_{t}", 0, None, pulp.LpInteger) for t in periods]
         ordered = [model.add_variable(f"B_{i}_{t}", 0, 1, pulp.LpInteger) for t in periods]
         stock = [model.add_variable(f"I_{i}_{t}", 0, room, stock_kind) for t in periods]
-        fee = order_spend(item)
+        fee, most = order_spend(item), 1 + sum(demand) / item.batch_size
         for t in periods:
             before = stock[t - 1] if t else item.opening_stock  # Eq. 4
             model += before + item.batch_size * batches[t] - demand[t] == stock[t]  # Eq. 2
-            model += batches[t] <= (1 + sum(demand) / item.batch_size) * ordered[t]  # Eq. 6
+            model += batches[t] <= most * ordered[t]  # Eq. 6
             spend[t].append(item.batch_size * item.unit_cost * batches[t] + fee * ordered[t])
             costs.append(item.order_cost * ordered[t] + item.holding_cost * stock[t])
         if instance.settings.limit_orders and item.lead_time:
             model += pulp.lpSum(ordered) <= horizon / item.lead_time  # Eq. 7
         all_batches.append(batches)
     for terms, budget in zip(spend, instance.budgets, strict=True):
+        require_time(deadline)
         if budget < math.inf:
             model += pulp.lpSum(terms) <= budget  # Eq. 5
     model += pulp.lpSum(costs)  # Eq. 1
 
     # PuLP calls a run that was cut short "Optimal", so HiGHS is run and asked directly.
-    solver = pulp.HiGHS(msg=False)
-    solver.createAndConfigureSolver(model)
-    solver.buildSolverModel(model)
-    return model.solverModel, all_batches
+    model.solverModel = highs = _Loading(deadline)
+    highs.silent()
+    pulp.HiGHS().buildSolverModel(model)
+    return highs, all_batches
 
 
 def has_whole_units(instance: Instance) -> bool:
@@ -74,6 +100,11 @@ def solve_printed(
     """Return what HiGHS makes of the printed model. Its claims are not checked here."""
     if whole_stock and not has_whole_units(instance):
         raise InputError("whole_stock needs demand, batch sizes and opening stock in whole units.")
+    if instance.demand.size > _MOST_CELLS:
+        raise InputError(
+            f"milp takes up to {_MOST_CELLS:,} items × periods, and this instance has "
+            f"{instance.demand.size:,}. Use auto or columns."
+        )
     stock_kind = pulp.LpInteger if whole_stock else pulp.LpContinuous
     try:
         highs, batches = _build(instance, deadline, stock_kind)
@@ -84,11 +115,8 @@ def solve_printed(
     columns = np.array([[x.index for x in row] for row in batches])
     if first is not None:
         highs.setSolution(columns.size, columns.ravel(), first.ravel().astype(float))
-    if _highs.run(highs, deadline, random_seed=seed % 2**31, **options) in _highs.NO_PLAN:
-        return Answer(None, math.inf)
-    values = _highs.point(highs)
-    plan = None if values is None else values[columns].round().astype(np.int64)
-    return Answer(plan, _highs.bound(highs))
+    values, bound = _highs.branch(highs, deadline, 1, options | {"random_seed": seed % 2**31})
+    return Answer(None if values is None else values[columns].round().astype(np.int64), bound)
 
 
 def printed_relaxation(instance: Instance) -> float:

@@ -14,6 +14,7 @@ import numpy as np
 
 from invrepro._arrays import Floats, Integers
 from invrepro._result import ROUNDING
+from invrepro.models._clock import report
 from invrepro.models.batch._instance import DUST, Instance, Order, Policy, order_spend
 
 
@@ -97,6 +98,12 @@ class Progress:
         cost = float(self.problem.costs(batches).sum())
         if cost < self.cost and self.problem.keeps_item_limits(batches):
             self.batches, self.cost = batches.copy(), cost
+            report(cost)
+
+    def offer_bound(self, bound: float) -> None:
+        """Note a solver's claim that no plan costs less."""
+        self.bounds.append(bound)
+        report(bound=bound)
 
     @property
     def bound(self) -> float:
@@ -139,21 +146,19 @@ def problem_of(instance: Instance) -> Problem:
 
 def batches_of(instance: Instance, policy: Policy) -> Integers:
     """Turn a feasible policy's orders into arrivals."""
-    batches = np.zeros(instance.demand.shape, dtype=np.int64)
-    rows = {name: row for row, name in enumerate(instance.names)}
+    places = {item.item: (row, item.lead_time) for row, item in enumerate(instance.items)}
+    batches = [[0] * len(instance.periods) for _ in instance.items]
     for order in policy.orders:
         if order.batches:
-            row = rows[order.item]
-            period = int(order.order_period) + instance.items[row].lead_time
-            batches[row, period - 1] += int(order.batches)
-    return batches
+            row, lead_time = places[order.item]
+            batches[row][int(order.order_period) + lead_time - 1] += int(order.batches)
+    return np.array(batches, dtype=np.int64)
 
 
 def policy_of(instance: Instance, batches: Integers) -> Policy:
     """Turn arrivals into orders, in the sequence in which they must be placed."""
-    orders = (
-        Order(item.item, int(period) + 1 - item.lead_time, int(own[period]))
-        for item, own in zip(instance.items, batches, strict=True)
-        for period in np.flatnonzero(own)
-    )
-    return Policy(tuple(sorted(orders, key=lambda order: order.order_period)))
+    item, period = np.nonzero(batches)
+    placed = period + 1 - np.array([each.lead_time for each in instance.items])[item]
+    columns = np.array(instance.names, dtype=object)[item], placed, batches[item, period]
+    sequence = np.argsort(placed, kind="stable")
+    return Policy(tuple(map(Order, *(column[sequence].tolist() for column in columns))))

@@ -26,7 +26,9 @@ _Term = tuple[ArrayLike, ArrayLike, ArrayLike]
 def size(problem: Problem) -> int:
     """Return a ceiling on the number of z."""
     is_due = problem.as_needed() > 0
-    return int((is_due * np.arange(1, is_due.shape[1] + 1)).sum())
+    count, horizon = is_due.shape
+    # However sparse the demand, they are picked from a table of items × periods × periods.
+    return max(int((is_due * np.arange(1, horizon + 1)).sum()), count * horizon**2 // 1000)
 
 
 @dataclass(frozen=True)
@@ -118,23 +120,22 @@ class Reformulation:
         if start is not None:
             self._suggest(np.append(self._x, self._y), np.append(start, start > 0))
         spare = min((deadline - now()) / 10, 5) if self._has_fractions else 0
-        values, bound = self._run(deadline - spare, options)
+        values, bound = _highs.branch(
+            self._highs, deadline - spare, self._unit, options, whole=not self._has_fractions
+        )
         if values is not None and not np.allclose(
             values[self._x], values[self._x].round(), 0, 1e-5
         ):
+            if self._highs in _highs.LEFT_BEHIND:
+                return Answer(None, bound)
             self._make_whole(self._x.ravel())
             self._suggest(self._y.ravel(), values[self._y].round().ravel())
-            values, whole_bound = self._run(deadline, options)
+            values, whole_bound = _highs.branch(self._highs, deadline, self._unit, options)
             bound = max(bound, whole_bound)
         return Answer(None if values is None else values[self._x].round().astype(np.int64), bound)
 
     def _suggest(self, numbers: Integers, values: Floats) -> None:
         self._highs.setSolution(len(numbers), numbers, values.astype(float))
-
-    def _run(self, deadline: float, options: dict[str, float | str]) -> tuple[Floats | None, float]:
-        if _highs.run(self._highs, deadline, **options) in _highs.NO_PLAN:
-            return None, math.inf
-        return _highs.point(self._highs), _highs.bound(self._highs) * self._unit
 
     def relaxation(self) -> float:
         """Return the optimum when orders and batches may be fractions."""

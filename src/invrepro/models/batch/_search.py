@@ -5,7 +5,7 @@ from contextlib import suppress
 import numpy as np
 
 from invrepro._arrays import Integers
-from invrepro.models._clock import OutOfTimeError, share_of_time
+from invrepro.models._clock import OutOfTimeError, require_time, share_of_time, unreported
 from invrepro.models.batch import _reformulation
 from invrepro.models.batch._highs import FOR_A_PROOF, PROOF_GAP, within_nodes
 from invrepro.models.batch._neighbourhoods import improve
@@ -25,7 +25,7 @@ def by_reformulation(
     options = FOR_A_PROOF | within_nodes(nodes)
     answer = model.solve(deadline, progress.batches, mip_rel_gap=gap, **options)
     progress.offer(answer.batches)
-    progress.bounds.append(answer.bound)
+    progress.offer_bound(answer.bound)
 
 
 def search(
@@ -45,18 +45,23 @@ def search(
     if not prove:
         gap = max(gap, _CLOSE_ENOUGH)
     with suppress(OutOfTimeError):
+        require_time(deadline)
         pricing = ColumnGeneration(progress, deadline)
         pricing.converge(share_of_time(0.2 if prove else 0.6, deadline))
         if not prove:
             pricing.round_off(share_of_time(0.7, deadline), gap, random)
         else:
             pricing.round_off(share_of_time(0.1, deadline), ANY_PLAN, random)
+            require_time(deadline)
             if not progress.within(ANY_PLAN):
                 # Presolve helps HiGHS to a first plan. The bound of that run is not used.
                 model = _reformulation.Reformulation(problem)
                 options = {"mip_rel_gap": ANY_PLAN} | within_nodes(nodes)
-                progress.offer(model.solve(share_of_time(0.7, deadline), None, **options).batches)
+                with unreported():
+                    answer = model.solve(share_of_time(0.7, deadline), None, **options)
+                progress.offer(answer.batches)
             if not progress.within(gap):
                 by_reformulation(progress, share_of_time(0.7, deadline), gap, nodes)
+        require_time(deadline)
         improve(progress, pricing, deadline, gap, random, nodes)
     return progress

@@ -10,13 +10,21 @@ from invrepro._arrays import Integers
 from invrepro._errors import InputError
 from invrepro._result import OPTIMALITY_GAP, ROUNDING, Result, Row, certify, money
 from invrepro._tables.schema import Count, Record
-from invrepro.models._clock import OutOfTimeError, now, share_of_time
+from invrepro.models._clock import (
+    OutOfTimeError,
+    now,
+    passed,
+    report,
+    require_time,
+    share_of_time,
+    unreported,
+)
 from invrepro.models._options import solver, start
 from invrepro.models._own import OwnMethod, solve_own
 from invrepro.models.batch import _reformulation
 from invrepro.models.batch._check import check
 from invrepro.models.batch._explain import budget_fault, item_faults
-from invrepro.models.batch._greedy import repair, silver_meal
+from invrepro.models.batch._greedy import quick_plans, repair, silver_meal
 from invrepro.models.batch._instance import Instance, Policy
 from invrepro.models.batch._limits import limits_reached
 from invrepro.models.batch._prices import ColumnGeneration
@@ -35,6 +43,7 @@ _COLUMNS = (
     "arrival_label",
 )
 _DEFAULT_SECONDS = 60.0
+_LEEWAY = 1.0  # seconds for the heuristic, which has no plan at all until it ends
 _SECONDS_TO_EXPLAIN = 20.0
 _LARGEST_REFORMULATION = 120_000  # variables z; HiGHS cannot be stopped on time with many more
 _NO_PLAN = "No plan was found in the time, and none was ruled out. Try a longer time limit."
@@ -104,10 +113,13 @@ def solve(
     else:
         progress = search(problem, seed, deadline, prove=method == "auto", nodes=nodes, first=first)
         outcome = _Outcome(progress.batches, progress.bound)
+        if not progress.within(ANY_PLAN) and passed(deadline):
+            outcome = _in_haste(progress)
 
     if outcome.bound == math.inf:
         deadline = min(deadline, now() + _SECONDS_TO_EXPLAIN)
-        return Result(status="infeasible", message=budget_fault(instance, problem, deadline))
+        with unreported():
+            return Result(status="infeasible", message=budget_fault(instance, problem, deadline))
     if outcome.batches is None:
         message = outcome.message or (_NO_PLAN if nodes is None else _NO_PLAN_IN_NODES)
         return Result(status="unknown", bound=outcome.bound, message=message)
@@ -147,10 +159,16 @@ def _plan(instance: Instance, policy: Policy) -> list[Row]:
         tidy = int(units) if units % 1 == 0 else units
         cells = item.item, placed, placed + item.lead_time, order.batches, tidy
         rows.append(cells)
-    placed_in = instance.labels(placed for _, placed, *_ in rows)
-    arriving_in = instance.labels(arrives for _, _, arrives, *_ in rows)
-    labelled = zip(rows, placed_in, arriving_in, strict=True)
-    return [dict(zip(_COLUMNS, (*row, *labels), strict=True)) for row, *labels in labelled]
+    periods = list({period for row in rows for period in row[1:3]})
+    label = dict(zip(periods, instance.labels(periods), strict=True))
+    return [dict(zip(_COLUMNS, (*row, label[row[1]], label[row[2]]), strict=True)) for row in rows]
+
+
+def _in_haste(progress: Progress) -> _Outcome:
+    for batches in quick_plans(progress.problem):
+        progress.offer(batches)
+    message = "The search found no plan in the time, so this one follows a rule of thumb."
+    return _Outcome(progress.batches, progress.bound, message * (progress.batches is not None))
 
 
 def _reformulated(
@@ -180,12 +198,13 @@ def _printed_model(
         batches = None
     cost = math.inf if batches is None else float(problem.costs(batches).sum())
     claims_proof = answer.bound >= cost * (1 - OPTIMALITY_GAP)
-    if claims_proof:
-        second = search(problem, seed, deadline, nodes=nodes and max(nodes, _NODES_TO_CONFIRM))
-    elif nodes:
-        second = search(problem, seed, deadline, ANY_PLAN, nodes=nodes, first=batches)
-    else:
-        second = search(problem, seed, deadline, 0.01)
+    with unreported():
+        if claims_proof:
+            second = search(problem, seed, deadline, nodes=nodes and max(nodes, _NODES_TO_CONFIRM))
+        elif nodes:
+            second = search(problem, seed, deadline, ANY_PLAN, nodes=nodes, first=batches)
+        else:
+            second = search(problem, seed, deadline, 0.01)
     second.offer(batches)
 
     if answer.bound > (known := min(cost, second.cost)) * (1 + ROUNDING):
@@ -212,11 +231,17 @@ def _heuristic(
     first: Integers | None,
 ) -> _Outcome:
     """Run the paper's heuristic. Its bound comes from column generation."""
-    greedy, progress = silver_meal(instance, problem), Progress(problem)
-    with suppress(OutOfTimeError):
-        ColumnGeneration(progress, deadline).converge(share_of_time(0.3, deadline))
+    try:
+        greedy, progress = silver_meal(instance, problem, deadline + _LEEWAY), Progress(problem)
+    except OutOfTimeError:
+        return _Outcome(None, 0.0)
     if not (violations := check(instance, policy_of(instance, greedy)).violations):
         progress.offer(greedy)
+    with suppress(OutOfTimeError), unreported():
+        require_time(deadline)
+        ColumnGeneration(progress, deadline).converge(share_of_time(0.3, deadline))
+    report(bound=progress.bound)
+    if not violations:
         return _Outcome(greedy, progress.bound)
     if method == "repaired" and progress.bound < math.inf:
         batches = repair(problem, greedy, seed, deadline, nodes, first)

@@ -81,7 +81,7 @@ def best_cycle(cost: AvoidableCost, longest: float, deadline: float) -> tuple[fl
     while True:
         bound, cycle, low, high = heapq.heappop(intervals)
         best = min(best, cycle, key=true_cost)
-        if bound >= true_cost(best) * (1 - _GAP) or passed(deadline):
+        if passed(deadline) or bound >= true_cost(best) * (1 - _GAP):
             break
         middle = math.sqrt(low * high) if low else high / 2
         heapq.heappush(intervals, bounded(low, middle))
@@ -91,6 +91,6 @@ def best_cycle(cost: AvoidableCost, longest: float, deadline: float) -> tuple[fl
     # Choosing T and k in turn never raises the cost, and supplies the rest.
     for _ in range(_MOST_POLISHING_STEPS):
         previous, best = best, tangent(best).lowest_point(0, longest)
-        if math.isclose(best, previous, rel_tol=1e-13):
+        if math.isclose(best, previous, rel_tol=1e-13) or passed(deadline):
             break
     return best, bound

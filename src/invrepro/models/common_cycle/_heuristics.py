@@ -8,9 +8,9 @@ from invrepro import search
 from invrepro._arrays import Floats
 from invrepro.models.common_cycle._cost import AvoidableCost
 from invrepro.models.common_cycle._instance import Instance, Policy
-from invrepro.search._run import Method
+from invrepro.search._run import _Iterating
 
-SEARCHES: dict[str, Method] = {
+SEARCHES: dict[str, _Iterating] = {
     "aquila": search.Aquila(rules="printed"),
     "aquila-original": search.Aquila(rules="original"),
     "ga": search.GeneticAlgorithm(),

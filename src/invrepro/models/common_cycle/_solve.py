@@ -1,19 +1,21 @@
 """One way in to every method, and one way out: through the checker."""
 
 import math
+from itertools import chain, islice
 
-from invrepro import search
 from invrepro._errors import InputError
 from invrepro._result import Result, Row, certify
-from invrepro.models._clock import seconds_until
+from invrepro.models._clock import report, share_of_time
 from invrepro.models._options import solver, start
 from invrepro.models._own import OwnMethod, solve_own
+from invrepro.models._populations import NO_TIME, QUICK, follow
 from invrepro.models.common_cycle._check import check
 from invrepro.models.common_cycle._cost import AvoidableCost, unavoidable_cost
 from invrepro.models.common_cycle._exact import best_cycle
 from invrepro.models.common_cycle._heuristics import SEARCHES, eoq_policy, policy_at, search_problem
 from invrepro.models.common_cycle._instance import Instance, Policy, factors_of
 from invrepro.models.common_cycle._limits import limits_reached
+from invrepro.search._run import Budget, outcomes
 
 METHODS = ("exact", "heuristic", *SEARCHES)
 
@@ -52,28 +54,32 @@ def solve(
             "Orders and trips are free and no sale can be lost, so no cycle is too short. "
             "Give order_cost a positive value."
         )
-    cycle, bound = best_cycle(cost, instance.longest_cycle, deadline)
+    bounded_by = share_of_time(0.5, deadline) if method in SEARCHES else deadline
+    cycle, bound = best_cycle(cost, instance.longest_cycle, bounded_by)
+    unavoidable = unavoidable_cost(instance)
+    report(bound=unavoidable + bound)
     if method == "exact":
         policy, message = Policy(cycle, tuple(cost.best_factors(cycle).tolist())), ""
     elif method == "heuristic":
         policy, message = eoq_policy(instance), "EOQ cycle. "
     else:
-        outcome = search.minimise(
-            search_problem(instance),
-            SEARCHES[method],
-            agents=agents,
-            iterations=iterations,
-            seed=seed,
-            time_limit=seconds_until(deadline),
-        )
+        budget = Budget.checked(agents=agents, iterations=iterations, seed=seed)
+        problem, size = search_problem(instance), budget.agents * len(instance.items)
+        steps = outcomes(problem, SEARCHES[method], budget)
+        if size > QUICK:  # its first two agents give a plan, should there be no time for them all
+            pair = outcomes(problem, SEARCHES[method], budget.model_copy(update={"agents": 2}))
+            steps = chain(islice(pair, 1), steps)
+        outcome = follow(steps, lambda found: unavoidable + found.value, deadline, size)
+        if outcome is None:
+            return Result(status="unknown", bound=unavoidable + bound, message=NO_TIME)
         policy = policy_at(instance, outcome.position)
         message = f"Best of {outcome.evaluations:,} evaluations. "
 
     avoidable = float(cost(policy.cycle, factors_of(instance, policy)))
+    report(unavoidable + avoidable)
     message += _describe(instance, policy)
     if method != "exact":
         message += f" The avoidable cost is {max(avoidable / bound - 1, 0):.4%} above its bound."
-    unavoidable = unavoidable_cost(instance)
     return certify(
         policy,
         _plan(instance, policy),

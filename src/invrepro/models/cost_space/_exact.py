@@ -5,7 +5,8 @@ at the right prices these lots are optimal. At any prices their priced cost is a
 """
 
 import heapq
-from collections.abc import Sequence
+import math
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -13,6 +14,7 @@ from scipy.optimize import brentq
 
 from invrepro._arrays import Floats
 from invrepro._result import ROUNDING
+from invrepro.models._clock import OutOfTimeError, passed, require_time
 from invrepro.models.cost_space._form import Form, Limit
 
 _SLACK = 1e-13  # so that a limit which can only just be met has a finite price
@@ -33,7 +35,11 @@ class Optimum:
 
 
 def priced_lots(
-    falling: Floats, rising: Floats, smallest: Floats, limits: Sequence[Limit]
+    falling: Floats,
+    rising: Floats,
+    smallest: Floats,
+    limits: Sequence[Limit],
+    deadline: float = math.inf,
 ) -> tuple[Floats, list[float]]:
     """Minimise Σ falling/Q + rising·Q within the limits. Return the lots and each limit's price.
 
@@ -44,7 +50,8 @@ def priced_lots(
     limit, others = limits[0], limits[1:]
 
     def at(price: float) -> tuple[Floats, list[float]]:
-        return priced_lots(*_charged(falling, rising, limit, price), smallest, others)
+        require_time(deadline)
+        return priced_lots(*_charged(falling, rising, limit, price), smallest, others, deadline)
 
     def excess(price: float) -> float:
         return float(limit.excess(at(price)[0])) - _SLACK
@@ -79,8 +86,8 @@ def _floor(
     return float(total - sum(p * limit.cap for limit, p in zip(limits, prices, strict=True)))
 
 
-def why_infeasible(form: Form) -> str:
-    """Name the limits that cannot be met, or return nothing if all can."""
+def why_infeasible(form: Form, deadline: float = math.inf) -> str:
+    """Name the limits that cannot be met, or return nothing if none is shown to be in the time."""
     sizes = [limit for limit in form.limits if not limit.counts_orders]
     reasons = []
     for limit in sizes:
@@ -94,7 +101,10 @@ def why_infeasible(form: Form) -> str:
             )
     for orders in (limit for limit in form.limits if limit.counts_orders and sizes):
         tiny = np.full(orders.use.size, _ALMOST_ZERO**2)
-        prices = priced_lots(orders.use, tiny, form.smallest_lots, sizes)[1]
+        try:
+            prices = priced_lots(orders.use, tiny, form.smallest_lots, sizes, deadline)[1]
+        except OutOfTimeError:
+            break
         fewest = _floor(orders.use, 0 * tiny, form.smallest_lots, sizes, prices)
         if fewest > orders.cap * (1 + ROUNDING):
             names = " and ".join(limit.name for limit, p in zip(sizes, prices, strict=True) if p)
@@ -104,8 +114,20 @@ def why_infeasible(form: Form) -> str:
     return " ".join(reasons)
 
 
-def optimum(form: Form, weight: float) -> Optimum:
-    """Minimise W·Z1 + (1 − W)·Z2 (Eqs. 13 and 23)."""
+def _scaled_to_fit(form: Form, wanted: Floats) -> Floats:
+    """Stretch or shrink all lots alike to suit the limits. That may fail to meet them all."""
+    smallest, least, most = form.smallest_lots, 0.0, math.inf
+    above = np.maximum(wanted - smallest, 0)
+    for limit in form.limits:
+        if limit.counts_orders:
+            least = max(least, 1 + float(limit.excess(wanted)))
+        elif used := float(limit.use @ above):
+            most = min(most, (limit.cap - float(limit.use @ smallest)) / used)
+    return smallest + above * max(min(max(least, 1), most), _ALMOST_ZERO)
+
+
+def optimum(form: Form, weight: float, deadline: float = math.inf) -> Optimum:
+    """Minimise W·Z1 + (1 − W)·Z2 (Eqs. 13 and 23). Out of time, settle for lots scaled to fit."""
 
     def coefficients(weight: float) -> tuple[Floats, Floats, Floats]:
         stocked = form.best_stocked(weight, 1 - weight)
@@ -114,29 +136,33 @@ def optimum(form: Form, weight: float) -> Optimum:
 
     # At W = 0 cost still breaks ties. The bound is for the weight that was asked for.
     falling, rising, stocked = coefficients(weight or _ALMOST_ZERO)
-    lots, prices = priced_lots(falling, rising, form.smallest_lots, form.limits)
+    try:
+        lots, prices = priced_lots(falling, rising, form.smallest_lots, form.limits, deadline)
+    except OutOfTimeError:
+        lots, prices = _scaled_to_fit(form, np.sqrt(falling / rising)), [0] * len(form.limits)
     floor = _floor(*coefficients(weight)[:2], form.smallest_lots, form.limits, prices)
     bound = floor + weight * form.level - (1 - weight) * form.space_saved
     cost, space = form.objectives(lots, stocked)
     return Optimum(weight, lots, stocked, float(cost), float(space), max(bound, 0))
 
 
-def front(form: Form, points: int) -> list[Optimum]:
-    """Return up to `points` optima, from the cheapest to the smallest.
+def front(form: Form, cheapest: Optimum, points: int, deadline: float) -> Iterator[Optimum]:
+    """Yield up to `points` optima, from `cheapest` on, or as many as there is time for.
 
     The longest gap is split each time, at the weight for which its two ends tie. If space can be
     cut for ever at ever more cost, the front ends where it has fallen to about a tenth.
     """
-    cheapest = optimum(form, 1)
-    if not cheapest.space:
-        return [cheapest]
+    yield cheapest
+    if not cheapest.space or passed(deadline):
+        return
     has_end = any(limit.counts_orders for limit in form.limits)
     has_end |= bool((form.chooses_shortage | (form.smallest_lots > 0)).all())
     price = (form.falling / cheapest.lots).sum() / cheapest.space * (1e6 if has_end else 100)
-    smallest = optimum(form, 1 / (1 + price))
+    smallest = optimum(form, 1 / (1 + price), deadline)
     span = smallest.cost - cheapest.cost, cheapest.space - smallest.space
-    if span[1] <= ROUNDING * cheapest.space:
-        return [cheapest]
+    if span[1] <= ROUNDING * cheapest.space or passed(deadline):
+        return
+    yield smallest
 
     found, gaps = [cheapest, smallest], [(0.0, 0, 1)]
     while gaps and len(found) < points:
@@ -145,11 +171,13 @@ def front(form: Form, points: int) -> list[Optimum]:
             found[right].cost - found[left].cost,
             found[left].space - found[right].space,
         )
-        middle = optimum(form, smaller / (smaller + dearer))
+        middle = optimum(form, smaller / (smaller + dearer), deadline)
+        if passed(deadline):
+            return
         if found[left].cost < middle.cost < found[right].cost:
+            yield middle
             found.append(middle)
             for one, other in [(left, len(found) - 1), (len(found) - 1, right)]:
                 steps = found[other].cost - found[one].cost, found[one].space - found[other].space
                 if min(steps) > 0:
                     heapq.heappush(gaps, (-float(np.hypot(*np.divide(steps, span))), one, other))
-    return sorted(found, key=lambda point: point.cost)

@@ -1,7 +1,8 @@
 """One way in to every method, and one way out: through the checker."""
 
+import math
 from dataclasses import replace
-from typing import Annotated, cast
+from typing import Annotated, Any
 
 import numpy as np
 import pandas as pd
@@ -9,12 +10,13 @@ from pydantic import Field
 
 from invrepro import search
 from invrepro._errors import InputError
-from invrepro._result import Result, Row, certify
+from invrepro._result import Appraisal, Result, Row, certify
 from invrepro._tables.schema import Record
-from invrepro.models._clock import seconds_until
+from invrepro.models._clock import passed, report, share_of_time
 from invrepro.models._limits import reached
 from invrepro.models._options import solver, start
 from invrepro.models._own import OwnMethod, solve_own, uninterrupted
+from invrepro.models._populations import NO_TIME, follow
 from invrepro.models.cost_space import _exact
 from invrepro.models.cost_space._check import check, objectives
 from invrepro.models.cost_space._form import Form, form_of
@@ -22,8 +24,13 @@ from invrepro.models.cost_space._instance import Instance, Policy, RawMaterial
 from invrepro.models.cost_space._limits import limits_at, limits_reached
 from invrepro.models.cost_space._swarms import decode, search_problem
 from invrepro.models.cost_space._whole import roundings
+from invrepro.search._front import Front, fronts
+from invrepro.search._run import Budget
 
 METHODS = ("exact", "mopso", "moba")
+_NO_WHOLE_PLAN = "No whole-number plan was found within the limits."
+_AGENTS = 200  # in either swarm
+_LEEWAY = 0.3  # seconds, so that no time limit spoils an exact answer that takes only a moment
 
 
 class _Points(Record):
@@ -50,7 +57,7 @@ def solve(
         method: One of `METHODS`. Only `exact` reports `optimal`; the swarms borrow its bound.
             Or your own function, as `invrepro.compare` describes.
         seed: For the swarms.
-        time_limit: Seconds after which a swarm returns its best so far.
+        time_limit: Seconds after which to return the best plan, or the front, so far.
         points: The most points on an exact front.
         iterations: For the swarms.
 
@@ -61,28 +68,31 @@ def solve(
             method, instance, seed, time_limit, solve, check, _plan, limits_reached, Policy
         )
     form, weight = form_of(instance), instance.settings.cost_weight
-    if reason := _exact.why_infeasible(form):
+    if reason := _exact.why_infeasible(form, share_of_time(0.5, deadline) + _LEEWAY):
         return Result(status="infeasible", message=reason)
     if method != "exact":
         return _by_swarm(instance, form, method, seed, iterations, deadline)
     if weight is None:
-        return _front(instance, form, _Points.checked(points=points).points)
+        return _front(instance, form, _Points.checked(points=points).points, deadline + _LEEWAY)
+    return _one_plan(instance, form, weight, deadline + _LEEWAY)
 
-    best = _exact.optimum(form, weight)
+
+def _one_plan(instance: Instance, form: Form, weight: float, deadline: float) -> Result[Policy]:
+    best = _exact.optimum(form, weight, deadline)
     result = _certified(instance, form, best)
-    if result.policy is None:
+    if result.policy is None or result.cost is None:
         return result
-    whole, limits = whole_numbers(instance), reached(limits_at(instance, form, [best.lots]))
-    if whole.policy is None:
-        message = f"{result.message} {whole.message}{limits}"
-        return replace(result, plan=_plan(instance, result.policy), message=message)
-    rows = [
-        row | {f"whole_{name}": value for name, value in rounded.items() if name != "item"}
-        for row, rounded in zip(_plan(instance, result.policy), whole.plan, strict=True)
-    ]
-    extra = max(cast(float, whole.cost) - cast(float, result.cost), 0)
-    message = f"{result.message} Whole numbers add {extra:,.4g}.{limits}"
-    return replace(result, plan=rows, message=message)
+    report(result.cost, best.bound)
+    whole, limits = _rounded(instance, form, deadline), limits_at(instance, form, [best.lots])
+    columns = _columns(instance, result.policy)
+    if whole is None:
+        note = "There was no time to find whole numbers." if passed(deadline) else _NO_WHOLE_PLAN
+    else:
+        appraisal, policy = whole
+        rounded = _columns(instance, policy)
+        columns |= {f"whole_{name}": rounded[name] for name in rounded if name != "item"}
+        note = f"Whole numbers add {max(appraisal.cost - result.cost, 0):,.4g}."
+    return replace(result, plan=_rows(columns), message=f"{result.message} {note}{reached(limits)}")
 
 
 def exact_front(instance: Instance, points: int = 50) -> pd.DataFrame:
@@ -98,11 +108,9 @@ def whole_numbers(instance: Instance) -> Result[Policy]:
     form, weight = form_of(instance), _weight(instance)
     if reason := _exact.why_infeasible(form):
         return Result(status="infeasible", message=reason)
-    checked = ((check(instance, policy), policy) for policy in roundings(form, weight))
-    fitting = [(appraisal, policy) for appraisal, policy in checked if appraisal.feasible]
-    if not fitting:
-        return Result(status="unknown", message="No whole-number plan was found within the limits.")
-    appraisal, policy = min(fitting, key=lambda pair: pair[0].cost)
+    if not (whole := _rounded(instance, form, math.inf)):
+        return Result(status="unknown", message=_NO_WHOLE_PLAN)
+    appraisal, policy = whole
     best = _exact.optimum(form, weight)
     # Rounding leaves a little room under a limit that shaped the plan all the same.
     limits = reached(limits_at(instance, form, [best.lots]), "Limits reached before rounding")
@@ -118,6 +126,13 @@ def whole_numbers(instance: Instance) -> Result[Policy]:
     )
 
 
+def _rounded(instance: Instance, form: Form, deadline: float) -> tuple[Appraisal, Policy] | None:
+    policies = roundings(form, _weight(instance), deadline)
+    checked = ((check(instance, policy), policy) for policy in policies)
+    fitting = (pair for pair in checked if pair[0].feasible)
+    return min(fitting, key=lambda pair: pair[0].cost, default=None)
+
+
 def _weight(instance: Instance) -> float:
     return 1 if instance.settings.cost_weight is None else instance.settings.cost_weight
 
@@ -126,7 +141,8 @@ def _certified(instance: Instance, form: Form, best: _exact.Optimum) -> Result[P
     policy = form.policy(best.lots, best.stocked)
     appraisal = check(instance, policy)
     if not appraisal.feasible:
-        return Result(status="unknown", message="The limits leave too little room to find a plan.")
+        message = "The limits leave too little room to find a plan, at least in the time."
+        return Result(status="unknown", message=message)
     cost, space = objectives(instance, policy)
     # Space is a difference, so rounding error in it is relative to the terms, not the result.
     noise = 1e-12 * float(form.space @ best.lots)
@@ -142,18 +158,24 @@ def _certified(instance: Instance, form: Form, best: _exact.Optimum) -> Result[P
     )
 
 
-def _front(instance: Instance, form: Form, points: int) -> Result[Policy]:
-    optima = _exact.front(form, points)
-    results = [_certified(instance.with_settings(cost_weight=o.weight), form, o) for o in optima]
-    if unsolved := [result for result in results if result.policy is None]:
-        return unsolved[0]
-    proven = all(result.status == "optimal" for result in results)
+def _front(instance: Instance, form: Form, points: int, deadline: float) -> Result[Policy]:
+    optima, proven = [], True
+    for point in _exact.front(form, _exact.optimum(form, 1, deadline), points, deadline):
+        result = _certified(instance.with_settings(cost_weight=point.weight), form, point)
+        if result.policy is None:
+            return result
+        report(point.cost, point.bound if point.weight == 1 else 0)
+        optima.append(point)
+        proven &= result.status == "optimal"
+    optima.sort(key=lambda point: point.cost)
+    cut_short = len(optima) < points and passed(deadline)
     return replace(
         _certified(instance, form, optima[0]),
         status="optimal" if proven else "feasible",
         plan=[{"cost_weight": o.weight, "z1": o.cost, "z2": o.space} for o in optima],
         message="The front of cost z1 against space z2. The figures above are for its cheapest "
         "point. Set cost_weight to get a point's plan."
+        + f" There was time for only {len(optima)} of its points." * cut_short
         + reached(limits_at(instance, form, [o.lots for o in optima])),
     )
 
@@ -161,15 +183,19 @@ def _front(instance: Instance, form: Form, points: int) -> Result[Policy]:
 def _by_swarm(
     instance: Instance, form: Form, method: str, seed: int, iterations: int, deadline: float
 ) -> Result[Policy]:
-    found = search.find_front(
-        search_problem(instance),
-        search.MultiObjectiveSwarm() if method == "mopso" else search.MultiObjectiveBats(),
-        iterations=iterations,
-        seed=seed,
-        time_limit=seconds_until(deadline),
-    )
     weight = _weight(instance)
-    bound = _exact.optimum(form, weight).bound
+    bound = _exact.optimum(form, weight, share_of_time(0.3, deadline) + _LEEWAY).bound
+    report(bound=bound)
+
+    def cost(front: Front) -> float:
+        return float((front.values @ [weight, 1 - weight]).min(initial=math.inf))
+
+    problem = search_problem(instance)
+    swarm = search.MultiObjectiveSwarm() if method == "mopso" else search.MultiObjectiveBats()
+    budget = Budget.checked(agents=_AGENTS, iterations=iterations, seed=seed)
+    found = follow(fronts(problem, swarm, budget), cost, deadline, _AGENTS * problem.width.size)
+    if found is None:
+        return Result(status="unknown", bound=bound, message=NO_TIME)
     if not len(found.values):
         return Result(status="unknown", bound=bound, message="The swarm met no feasible point.")
     policies = [form.policy(*decode(form, position)) for position in found.positions]
@@ -192,7 +218,15 @@ def _by_swarm(
 
 
 def _plan(instance: Instance, policy: Policy) -> list[Row]:
-    plan = {"item": instance.names, "quantity": np.asarray(policy.quantities).tolist()}
+    return _rows(_columns(instance, policy))
+
+
+def _columns(instance: Instance, policy: Policy) -> dict[str, list[Any]]:
+    columns = {"item": instance.names, "quantity": np.asarray(policy.quantities).tolist()}
     if isinstance(instance, RawMaterial):
-        plan["shortage"] = np.asarray(policy.shortages).tolist()
-    return [dict(zip(plan, row, strict=True)) for row in zip(*plan.values(), strict=True)]
+        columns["shortage"] = np.asarray(policy.shortages).tolist()
+    return columns
+
+
+def _rows(columns: dict[str, list[Any]]) -> list[Row]:
+    return [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]

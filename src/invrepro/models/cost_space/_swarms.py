@@ -41,4 +41,4 @@ def search_problem(instance: Instance) -> search.FrontProblem:
         )
 
     shares = np.ones(form.chooses_shortage.sum())
-    return search.FrontProblem(scores, [*lower, *0 * shares], [*upper, *shares])
+    return search.FrontProblem(scores, np.append(lower, 0 * shares), np.append(upper, shares))

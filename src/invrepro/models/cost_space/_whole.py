@@ -5,12 +5,13 @@ from dataclasses import replace
 
 import numpy as np
 
+from invrepro.models._clock import passed
 from invrepro.models.cost_space._exact import optimum, why_infeasible
 from invrepro.models.cost_space._form import Form
 from invrepro.models.cost_space._instance import Policy
 
 
-def roundings(form: Form, weight: float) -> Iterator[Policy]:
+def roundings(form: Form, weight: float, deadline: float) -> Iterator[Policy]:
     """Yield whole-number policies near the optimum. The checker decides which of them fit.
 
     Rounding down keeps the budget and the warehouse, and rounding up keeps the number of orders.
@@ -25,9 +26,11 @@ def roundings(form: Form, weight: float) -> Iterator[Policy]:
             for limit in form.limits
         )
         tighter = replace(form, smallest_lots=smallest, limits=limits)
-        if any(limit.cap <= 0 for limit in limits) or why_infeasible(tighter):
+        if any(limit.cap <= 0 for limit in limits) or why_infeasible(tighter, deadline):
             return
-        best = optimum(tighter, weight)
+        best = optimum(tighter, weight, deadline)
         for threshold in np.linspace(0, 1 - 1e-9, 11):
+            if passed(deadline):
+                return
             lots = np.floor(best.lots + threshold)
             yield Policy(lots, form.given_shortage + np.round((1 - best.stocked) * lots))

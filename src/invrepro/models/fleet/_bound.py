@@ -13,11 +13,13 @@ free, it is the shortest of the items' order intervals: the least multiple times
 """
 
 import math
+from collections.abc import Iterator
 from typing import Self
 
 import numpy as np
 
 from invrepro._arrays import Floats, Integers
+from invrepro.models._clock import require_time
 from invrepro.models.fleet._cost import (
     head_start,
     mean_charge,
@@ -40,8 +42,11 @@ class Relaxation:
 
     """
 
-    def __init__(self, instance: Instance, cells: Floats, least: int) -> None:
+    def __init__(
+        self, instance: Instance, cells: Floats, least: int, deadline: float = math.inf
+    ) -> None:
         """Take a row per cell: vehicles, shortest and longest interval."""
+        self._deadline = deadline
         self._instance, self._cells, self._least = instance, cells, least
         settings, vehicle = instance.settings, instance.vehicle
         self._as_printed = settings.costing == "paper"
@@ -66,22 +71,37 @@ class Relaxation:
             backlog = np.maximum(self._demand - stage_load / np.maximum(shortest, 1e-200), 0)
             waiting = mean_charge(instance) * backlog
         else:
+            charges, demand = settings.interest_rate * instance.unit_cost, instance.demand
             waiting = sum(
-                settings.interest_rate * price * demand * head_start(demand * shortest / stage_load)
-                for price, demand in zip(instance.unit_cost, instance.demand, strict=True)
+                charges[item] * demand[item] * head_start(demand[item] * shortest / stage_load)
+                for item in self._items()
             )
         carrying = self._per_unit * self._demand
         self.shared = (
             self._per_order * self._frequency + carrying + settings.trip_time * waiting / 2
         )
 
+    def _items(self) -> Iterator[int]:
+        """Count through the items, or raise OutOfTimeError."""
+        for item in range(len(self._instance.items)):
+            require_time(self._deadline)
+            yield item
+
     @classmethod
     def around(
-        cls, instance: Instance, fleets: Floats, cycle: float, to_beat: float, least: int = 1
+        cls,
+        instance: Instance,
+        fleets: Floats,
+        cycle: float,
+        to_beat: float,
+        least: int = 1,
+        deadline: float = math.inf,
     ) -> Self:
         """Cover all intervals that might cost less than `to_beat`. `cycle` only sets the scale."""
         fleets = fleets[utilisation(instance, fleets, least * instance.demand.sum()) <= 1 + HAIR]
-        return cls(instance, _coarse_cells(instance, fleets, cycle, to_beat, least), least)
+        return cls(
+            instance, _coarse_cells(instance, fleets, cycle, to_beat, least), least, deadline
+        )
 
     def refined(self, open_probes: Integers) -> Self:
         """Return the bound on finer cells, leaving out those that hold none of these probes."""
@@ -91,7 +111,9 @@ class Relaxation:
         cuts = min(max(_MOST_CELLS // max(len(cells), 1), 1), _FINE_CUTS)
         edges = shortest[:, None] * (longest / shortest)[:, None] ** np.linspace(0, 1, cuts + 1)
         fine = np.column_stack([vehicles.repeat(cuts), edges[:, :-1].ravel(), edges[:, 1:].ravel()])
-        return type(self)(self._instance, np.vstack([fine, cells[is_end]]), self._least)
+        return type(self)(
+            self._instance, np.vstack([fine, cells[is_end]]), self._least, self._deadline
+        )
 
     def ordering(self, item: int, multiple: int, probes: Integers) -> Floats:
         """Return the item's own ordering cost, which falls as its multiple grows."""
@@ -118,20 +140,21 @@ class Relaxation:
         load = self._least + extra_rate / self._demand
         return np.flatnonzero(self._used[probes] * load <= 1 + 2 * HAIR)
 
-    def item_floors(self, to_beat: float) -> tuple[Floats, Integers]:
-        """Return each item's least cost at each probe, and the probes that stay below `to_beat`."""
-        count = len(self._instance.items)
+    def floors(self, to_beat: float) -> tuple[Floats, Integers]:
+        """Return the bounds that stay below `to_beat`, and their probes."""
         probes = np.arange(self.shared.size)
-        floors = np.array([self.stocking(item, self._least, probes) for item in range(count)])
-        total = self.shared + floors.sum(axis=0)
-        for item in range(count):
+        total = self.shared + sum(self.stocking(i, self._least, probes) for i in self._items())
+        summed = np.zeros_like(total)
+        for item in self._items():
             probes = probes[total[probes] < to_beat]
-            floor = self._item_floor(item, probes)
-            total[probes] += floor - floors[item, probes]
-            floors[item, probes] = floor
-        return floors, probes[total[probes] < to_beat]
+            floor = self.item_floor(item, probes)
+            total[probes] += floor - self.stocking(item, self._least, probes)
+            summed[probes] += floor
+        probes = probes[total[probes] < to_beat]
+        return (self.shared + summed)[probes], probes
 
-    def _item_floor(self, item: int, probes: Integers) -> Floats:
+    def item_floor(self, item: int, probes: Integers) -> Floats:
+        """Return the item's least cost at each of these probes."""
         best = np.full(probes.size, np.inf)
         live, multiple = np.arange(probes.size), self._least
         most = self._instance.settings.max_multiple or math.inf
@@ -156,7 +179,7 @@ class Relaxation:
         """
         instance = self._instance
         total, out_of_step = self.shared.copy(), np.full(self.shared.size, np.inf)
-        for item in instance.items:
+        for item in map(instance.items.__getitem__, self._items()):
             charge = instance.settings.interest_rate * item.unit_cost
             holding = charge * item.demand * self._interval * (1 - self._used) / 2
             ordering = item.order_cost * self._frequency
@@ -165,6 +188,22 @@ class Relaxation:
             total += in_step
             out_of_step = np.minimum(out_of_step, alone - in_step)
         return total + out_of_step
+
+
+def quick_bound(instance: Instance, fleets: Floats) -> float:
+    """Return a weaker bound on the avoidable cost, which takes no time at any size.
+
+    All transport is paid pro rata. Under physical costing each item also pays at least its own
+    economic order quantity's cost, less the share of its stock that staged delivery could save.
+    """
+    settings, vehicle, demand = instance.settings, instance.vehicle, float(instance.demand.sum())
+    trips = demand / vehicle.vehicle_capacity
+    bounds = trips * (vehicle.trip_cost + stage_price(instance, fleets) / fleets)
+    if settings.costing == "physical":
+        holding = settings.interest_rate * instance.unit_cost * instance.demand
+        spare = np.maximum(1 - utilisation(instance, fleets, demand), 0)
+        bounds += np.sqrt(2 * instance.order_cost * holding).sum() * np.sqrt(spare)
+    return float(bounds.min(initial=math.inf)) * (1 - 2 * HAIR)
 
 
 def _best_stretch(ordering: Floats, holding: Floats) -> Floats:

@@ -58,24 +58,30 @@ def _as_shipped(
     settings = instance.settings
     stage_load = policy.vehicles * instance.vehicle.vehicle_capacity
     orders = trips = stages = holding = 0.0
+    alike = defaultdict(list)
+    for item, m in zip(instance.items, multiples, strict=True):
+        alike[m].append(item)
+    # The units and the value of the lots of all items that have one multiple.
+    lots = {
+        m: (
+            m * policy.cycle * math.fsum(item.demand for item in items),
+            m * policy.cycle * math.fsum(item.unit_cost * item.demand for item in items),
+        )
+        for m, items in alike.items()
+    }
     for due, share in _kinds_of_cycle(multiples).items():
-        lots = [
-            (item, m * item.demand * policy.cycle)
-            for item, m in zip(instance.items, multiples, strict=True)
-            if m in due
-        ]
-        if not lots:
+        if not due:
             continue
-        units = sum(quantity for _, quantity in lots)
+        units = math.fsum(lots[m][0] for m in due)
         trips_now = _trips_for(instance, units)
         stages_now = math.ceil(trips_now / policy.vehicles)
         # Stage j arrives j trip times late, counting from 0. All but the last are full.
         last = stages_now - 1
         unit_stages = stage_load * last * (last - 1) / 2 + (units - last * stage_load) * last
         lateness = settings.trip_time * unit_stages / units
-        for item, quantity in lots:
-            stay = quantity / item.demand / 2 - lateness  # of the average unit, in the store
-            holding += share * settings.interest_rate * item.unit_cost * quantity * stay
+        for m in due:
+            stay = m * policy.cycle / 2 - lateness  # of the average unit, in the store
+            holding += share * settings.interest_rate * lots[m][1] * stay
         orders += share
         trips += share * trips_now
         stages += share * stages_now

@@ -8,6 +8,7 @@ import pandas as pd
 
 from invrepro._arrays import Floats
 from invrepro._errors import InputError
+from invrepro.models._clock import passed
 from invrepro.models.fleet._cost import PaperPattern, mean_charge, purchases, utilisation
 from invrepro.models.fleet._instance import HAIR, Instance, Multiples, Policy, require_valid
 
@@ -78,9 +79,13 @@ def multiplier_root(a: float, b: float) -> float:
     """Return the positive root of m³ − a·m² − b, which Eq. 14 implies in place of Eqs. 18–19."""
     if not (0 <= a < math.inf and 0 <= b < math.inf):
         raise InputError(f"a and b must be finite and not negative, but they are {a} and {b}.")
+    return float(_roots(a, np.array([b], dtype=float))[0])
+
+
+def _roots(a: float, b: Floats) -> Floats:
     # Cardano's formula. The two cube roots multiply to a²/9, which spares us a subtraction.
-    larger = math.cbrt(a**3 / 27 + b / 2 + math.sqrt(a**3 * b / 27 + b**2 / 4))
-    return a / 3 + larger + a**2 / (9 * larger) if larger else 0.0
+    larger = np.cbrt(a**3 / 27 + b / 2 + np.sqrt(a**3 * b / 27 + b**2 / 4))
+    return np.where(larger > 0, a / 3 + larger + a**2 / (9 * np.where(larger > 0, larger, 1)), 0)
 
 
 def unrounded_multiples(instance: Instance, vehicles: int, trips: int) -> Floats:
@@ -89,15 +94,18 @@ def unrounded_multiples(instance: Instance, vehicles: int, trips: int) -> Floats
     return _proposed_multiples(_pattern(instance), vehicles, trips)
 
 
-def run_compound(instance: Instance, vehicles: int) -> Run | None:
+def run_compound(instance: Instance, vehicles: int, deadline: float = math.inf) -> Run | None:
     """Choose n and the multiples in turn, until the multiples repeat. Return the best pass."""
     most = instance.settings.max_multiple or 10**9
     pattern = _pattern(instance)
     runs: dict[Multiples, Run] = {}
     while pattern.multiples not in runs and (run := _scan_trips(pattern, vehicles)):
         runs[pattern.multiples] = run
+        if passed(deadline):
+            break
         proposed = _proposed_multiples(pattern, vehicles, run.policy.trips)
-        pattern = PaperPattern(instance, tuple(min(max(round(m), 1), most) for m in proposed))
+        rounded = np.clip(proposed.round(), 1, most).astype(np.int64)
+        pattern = PaperPattern(instance, tuple(rounded.tolist()))
     return min(runs.values(), key=lambda run: run.cost, default=None)
 
 
@@ -116,7 +124,7 @@ def _proposed_multiples(pattern: PaperPattern, vehicles: int, trips: int) -> Flo
     # Eqs. 16–17 are much shorter in terms of Eq. 11's Tₙ*.
     a = trips // vehicles * instance.settings.trip_time / cycle
     each_b = instance.order_cost / (instance.demand * mean_charge(instance) * cycle**2)
-    return np.array([multiplier_root(a, b) for b in each_b.tolist()])
+    return _roots(a, each_b)
 
 
 def _scan_trips(pattern: PaperPattern, vehicles: int) -> Run | None:

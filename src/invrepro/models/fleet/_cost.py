@@ -172,14 +172,16 @@ class PhysicalPattern(Pattern):
     """
 
     def __init__(self, instance: Instance, multiples: Multiples) -> None:
-        cycles, shares = _typical_cycles(math.lcm(*multiples))
-        lots = (cycles[:, None] % multiples == 0) * instance.demand * multiples
-        ships = lots.any(axis=1)
-        lots, shares = lots[ships], shares[ships]
+        each = np.array(multiples)
+        distinct, group = np.unique(each, return_inverse=True)
+        cycles, shares = _typical_cycles(math.lcm(*distinct.tolist()))
+        due = cycles[:, None] % distinct == 0
+        ships = due.any(axis=1)
+        lots, shares = due[ships].take(group, axis=1) * (instance.demand * each), shares[ships]
         super().__init__(instance, multiples, lots.sum(axis=1), shares)
         charges = instance.settings.interest_rate * instance.unit_cost
         self._interest = shares * (lots @ charges)  # saved if a kind of order comes a period late
-        self._rising = float(charges * instance.demand @ multiples) / 2
+        self._rising = float(charges * instance.demand @ each) / 2
 
     def _holding(self, vehicles: Floats, trips: Floats) -> Curve:
         stages = np.ceil(trips / vehicles[:, None])

@@ -6,14 +6,17 @@ steps, not seconds, so the answer is the same on any machine.
 """
 
 import math
+from collections.abc import Callable
+from functools import cache
+from hashlib import blake2b
 from typing import NamedTuple
 
 import numpy as np
 
 from invrepro._arrays import Floats, Integers
-from invrepro.models._clock import passed
-from invrepro.models.fleet._bound import LARGEST_MULTIPLE, Relaxation
-from invrepro.models.fleet._cost import PaperPattern, Pattern, PhysicalPattern
+from invrepro.models._clock import OutOfTimeError, passed, report, share_of_time
+from invrepro.models.fleet._bound import LARGEST_MULTIPLE, Relaxation, quick_bound
+from invrepro.models.fleet._cost import PaperPattern, Pattern, PhysicalPattern, purchases
 from invrepro.models.fleet._cycle import CLOSE, Found, best_cycle
 from invrepro.models.fleet._instance import Instance, Multiples, Policy
 
@@ -33,10 +36,13 @@ def best_policy(instance: Instance, fleets: Floats, deadline: float) -> Found:
     """Return the best policy found for these fleets, and a bound on all of their policies."""
     search = _Search(instance, fleets, deadline)
     if search.policy is not None and search.cost > 0 and search.most > 1:
-        search.improve()
-        search.branch(least=1)
-        if search.physical:
-            search.branch_staggered()
+        try:
+            search.improve(share_of_time(0.7, deadline))
+            search.branch(least=1)
+            if search.physical:
+                search.branch_staggered()
+        except OutOfTimeError:
+            search.bound = quick_bound(instance, fleets)
     return Found(search.policy, search.cost, min(search.bound, search.cost))
 
 
@@ -59,7 +65,7 @@ class _Search:
         self.cost = self.bound = math.inf
         self._count = len(instance.items)
         self._multiples: Multiples = (1,) * self._count
-        self._solved: set[Multiples] = set()
+        self._solved: set[bytes] = set()  # digests, since there may be a million items
         self._patterns_left, self._steps_left = _LOCAL_PATTERNS, _BRANCH_STEPS
         # The large items go first: their multiples settle the interval soonest.
         self._order: list[int] = np.argsort(-instance.demand, kind="stable").tolist()
@@ -69,26 +75,27 @@ class _Search:
     def _to_beat(self) -> float:
         return self.cost * (1 - CLOSE)
 
-    def _may_go_on(self) -> bool:
-        return min(self._patterns_left, self._steps_left) > 0 and not passed(self._deadline)
+    def _may_go_on(self, deadline: float) -> bool:
+        return min(self._patterns_left, self._steps_left) > 0 and not passed(deadline)
 
     def _solve(self, multiples: Multiples) -> bool:
         """Solve for these multiples, and say whether that gave a better policy."""
-        if self.physical:  # (2, 4) at T is the same plan as (1, 2) at 2T
-            common = math.gcd(*multiples)
+        if self.physical and (common := math.gcd(*set(multiples))) > 1:
+            # (2, 4) at T is the same plan as (1, 2) at 2T.
             multiples = tuple(multiple // common for multiple in multiples)
-        if multiples in self._solved:
+        if (digest := blake2b(np.array(multiples).tobytes()).digest()) in self._solved:
             return False
-        self._solved.add(multiples)
+        self._solved.add(digest)
         self._patterns_left -= 1
         pattern = pattern_of(self._instance, multiples)
         found = best_cycle(pattern, self._fleets, self.cost, self._deadline)
         self.bound = min(self.bound, found.bound)
         if found.policy is not None:
             self.policy, self.cost, self._multiples = found.policy, found.cost, multiples
+            report(purchases(self._instance) + self.cost)
         return found.policy is not None
 
-    def improve(self) -> None:
+    def improve(self, deadline: float) -> None:
         """Round each item's own best interval to various cycles, then move one item at a time."""
         assert self.policy is not None
         instance = self._instance
@@ -98,16 +105,18 @@ class _Search:
         own_interval = np.sqrt(2 * instance.order_cost / np.maximum(holding, 1e-200))
         switches = np.sqrt(np.multiply(ladder[:-1], ladder[1:]))
         for cycle in self.policy.cycle * np.geomspace(2, 1 / 8, 25):
-            if self._may_go_on():
+            if self._may_go_on(deadline):
                 rungs = np.searchsorted(switches, own_interval / cycle)
-                self._solve(tuple(ladder[rung] for rung in rungs))
+                self._solve(tuple(np.array(ladder)[rungs].tolist()))
 
         improved = True
         while improved:
             improved = False
             for item in self._order:
+                if not self._may_go_on(deadline):
+                    break
                 for step in (1, -1):
-                    while self._may_go_on() and self._move(item, step, ladder):
+                    while self._may_go_on(deadline) and self._move(item, step, ladder):
                         improved = True
         self._patterns_left = _BRANCH_PATTERNS
 
@@ -135,20 +144,28 @@ class _Search:
 
     def _relaxation(self, least: int) -> Relaxation:
         assert self.policy is not None
-        return Relaxation.around(self._instance, self._fleets, self.policy.cycle, self.cost, least)
+        return Relaxation.around(
+            self._instance, self._fleets, self.policy.cycle, self.cost, least, self._deadline
+        )
 
     def branch(self, least: int) -> None:
         """Fix the multiples item by item, depth first, from `least` upwards."""
         coarse = self._relaxation(least)
-        relaxation = coarse.refined(coarse.item_floors(self._to_beat)[1])
-        floors, probes = relaxation.item_floors(self._to_beat)
-        totals = (relaxation.shared + floors.sum(axis=0))[probes]
+        relaxation = coarse.refined(coarse.floors(self._to_beat)[1])
+        totals, probes = relaxation.floors(self._to_beat)
+
+        @cache  # the search reaches few of many items, and a table of them all may not fit
+        def floors(item: int) -> Floats:
+            by_probe = np.zeros(relaxation.shared.size)
+            by_probe[probes] = relaxation.item_floor(item, probes)
+            return by_probe
+
         stack = [_Node(totals.min(initial=math.inf), (), 0, probes, totals)]
         while stack:
             node = stack.pop()
             if node.bound >= self._to_beat:
                 continue
-            if not self._may_go_on():
+            if not self._may_go_on(self._deadline):
                 self.bound = min(self.bound, node.bound)
             elif len(node.multiples) == self._count:
                 self._solve_leaf(node, least)
@@ -165,10 +182,10 @@ class _Search:
             self._solve(tuple(m for _, m in sorted(zip(self._order, node.multiples, strict=True))))
 
     def _children(
-        self, node: _Node, relaxation: Relaxation, floors: Floats, least: int
+        self, node: _Node, relaxation: Relaxation, floors: Callable[[int], Floats], least: int
     ) -> list[_Node]:
         item = self._order[len(node.multiples)]
-        probes, others = node.probes, node.totals - floors[item, node.probes]
+        probes, others = node.probes, node.totals - floors(item)[node.probes]
         children, multiple = [], least
         while probes.size and multiple <= self.most:
             self._steps_left -= 1 + probes.size // _PROBES_PER_STEP

@@ -148,7 +148,7 @@ def multiples_of(instance: Instance, policy: Policy) -> Multiples:
     whole = (multiples >= 1) & (multiples <= 1e9) & (multiples == multiples.round())
     if multiples.shape not in ((), (count,)) or not whole.all():
         raise refusal
-    return tuple(int(multiple) for multiple in np.broadcast_to(multiples, count))
+    return tuple(np.broadcast_to(multiples, count).astype(np.int64).tolist())
 
 
 def load(source: Source | None = None, /, **settings: Any) -> Instance:

@@ -9,10 +9,11 @@ import pandas as pd
 from invrepro._arrays import Floats
 from invrepro._errors import InputError
 from invrepro._result import OPTIMALITY_GAP, Result, Row, certify
-from invrepro.models._clock import passed, share_of_time
+from invrepro.models._clock import passed, report, share_of_time, unreported
 from invrepro.models._limits import if_default
 from invrepro.models._options import solver, start
 from invrepro.models._own import OwnMethod, solve_own
+from invrepro.models.fleet._bound import quick_bound
 from invrepro.models.fleet._check import check
 from invrepro.models.fleet._compound import (
     MOST_TRIPS_SCANNED,
@@ -98,7 +99,7 @@ def _by_vehicle_type(instance: Instance, method: str, deadline: float) -> dict[s
     for done, row in enumerate(instance.vehicle_types):
         until = share_of_time(1 / (len(instance.vehicle_types) - done), deadline)
         name = row.vehicle_type
-        results[name] = _solve_one(instance.with_vehicle(name), method, until)
+        results[name] = _solve_one(instance.with_vehicle(name), method, until, alone=False)
 
     def merit(name: str) -> tuple[bool, bool, float]:
         result = results[name]
@@ -107,13 +108,18 @@ def _by_vehicle_type(instance: Instance, method: str, deadline: float) -> dict[s
     return {name: results[name] for name in sorted(results, key=merit)}
 
 
-def _solve_one(instance: Instance, method: str, deadline: float) -> Result[Policy]:
+def _solve_one(
+    instance: Instance, method: str, deadline: float, *, alone: bool = True
+) -> Result[Policy]:
+    """Solve for one type of vehicle. Unless it is `alone`, its bound is not the whole case's."""
     settings, bought = instance.settings, purchases(instance)
     fewest = max(math.ceil(vehicles_needed(instance) / (1 + HAIR)), 1)  # Eq. 8
     largest = settings.vehicles or settings.max_vehicles
     if largest < fewest:
         return Result(status="infeasible", message=_cannot_keep_up(instance, fewest, largest))
     fleets = np.arange(settings.vehicles or fewest, largest + 1, dtype=float)
+    if alone:
+        report(bound=bought + quick_bound(instance, fleets))
 
     if method == "exact":
         found = best_policy(instance, fleets, deadline)
@@ -140,9 +146,11 @@ def _compound(instance: Instance, fleets: Floats, deadline: float) -> tuple[Foun
     """Run the paper's algorithm from Eq. 20's fleet upwards, and price the winner afresh."""
     best: Run | None = None
     for vehicles in fleets[fleets >= min(smallest_fleet(instance), fleets[-1])]:
-        run = run_compound(instance, int(vehicles))
+        run = run_compound(instance, int(vehicles), deadline)
         if run is not None and (best is None or run.cost < best.cost):
             best = run
+            if instance.settings.costing == "paper":  # the algorithm knows no other
+                report(run.cost)
         if best is not None and passed(deadline):
             break
     if best is None:
@@ -150,7 +158,15 @@ def _compound(instance: Instance, fleets: Floats, deadline: float) -> tuple[Foun
     policy, cycle = best.policy, np.array([best.policy.cycle])
     pattern = pattern_of(instance, multiples_of(instance, policy))
     curve = pattern.curve(np.array([float(policy.vehicles)]), pattern.trips_at(cycle))
-    found = Found(policy, float(curve(cycle)[0]), best_policy(instance, fleets, deadline).bound)
+    cost = float(curve(cycle)[0])
+    report(purchases(instance) + cost)
+    with unreported():
+        bound = (
+            quick_bound(instance, fleets)
+            if passed(deadline)
+            else best_policy(instance, fleets, deadline).bound
+        )
+    found = Found(policy, cost, bound)
     last = best.steps["trips"].size
     ending = "had to be cut off" if last == MOST_TRIPS_SCANNED else "stopped"
     return found, f"For this fleet the algorithm {ending} at n = {last}."
@@ -174,7 +190,7 @@ def _why_no_optimum(instance: Instance, fleets: Floats, found: Found, deadline: 
         return ""
     if not instance.settings.interest_rate * instance.unit_cost.max():
         return "Stock is free to hold, so longer cycles only get cheaper, and none is the best."
-    if fleets[0] >= smallest_fleet(instance):
+    if fleets[0] >= smallest_fleet(instance) or passed(deadline):
         return ""
     together = pattern_of(instance, (1,) * len(instance.items))
     limit = best_cycle(together, fleets[:1], found.cost, deadline).bound
@@ -186,6 +202,8 @@ def _why_no_optimum(instance: Instance, fleets: Floats, found: Found, deadline: 
         f"Its cost keeps falling as the cycle grows, towards about {bought + limit:,.2f}, "
         "so no optimum need exist."
     )
+    if passed(deadline):
+        return message
     rested = best_policy(instance, fleets[1:], deadline)
     if rested.policy is not None and rested.policy != found.policy:
         message += (

@@ -22,12 +22,11 @@ def spelt(name: object) -> str:
 
 def stops(instance: Instance, tour: Sequence[str | int], days: int) -> Iterator[Row]:
     """Yield each stop's site, arrival, the quantity delivered (Eq. 3) and loaded for it (Eq. 7)."""
-    settings, names, cycle = instance.settings, instance.names, DAY * days
+    settings, cycle = instance.settings, DAY * days
     here, km = 0, 0.0
     for name in map(spelt, tour):
-        if name not in names[1:]:
-            raise InputError(unknown_name("retailer", name, names[1:]))
-        there = names.index(name)
+        if not (there := instance._numbers.get(name)):  # the depot is number 0
+            raise InputError(unknown_name("retailer", name, instance.names[1:]))
         km += instance.distances[here][there]
         here, arrival = there, km / settings.speed
         # exprel(x) is (eˣ − 1)/x, which stays exact as the decay rate goes to zero.
@@ -53,7 +52,7 @@ def check(instance: Instance, policy: Policy) -> Appraisal:
         for day, tour in enumerate(schedule.tours, 1):
             visits = list(stops(instance, tour, days))
             visited.update(visit["site"] for visit in visits)
-            path = [0, *(names.index(visit["site"]) for visit in visits), 0]
+            path = [0, *(instance._numbers[visit["site"]] for visit in visits), 0]
             km = sum(instance.distances[path[i]][path[i + 1]] for i in range(len(tour) + 1))
             parts["travel"] += settings.cost_per_km * km / (DAY * days)
             for visit in visits:
@@ -73,7 +72,7 @@ def check(instance: Instance, policy: Policy) -> Appraisal:
 
 def _stop_costs(instance: Instance, visit: Row, cycle: float) -> dict[str, float]:
     settings = instance.settings
-    demand = instance.sites[instance.names.index(visit["site"])].demand or 0
+    demand = instance.sites[instance._numbers[visit["site"]]].demand or 0
     # ₁F₁(1; 3; x) is 2(eˣ − 1 − x)/x², the factor of Eq. 13, without its 0/0.
     held = demand * cycle**2 / 2 * float(hyp1f1(1, 3, min(settings.store_decay * cycle, 500)))
     return {

@@ -10,11 +10,18 @@ A set is a whole number whose bit i − 1 is on if it holds retailer i.
 import math
 
 import numpy as np
-from numba import njit
 
 from invrepro._arrays import Floats, Integers
 from invrepro.models._clock import passed
-from invrepro.models.routing._model import HAIR, LONGEST_TOUR, Model, Routes, hourly, stop_cost
+from invrepro.models.routing._model import (
+    HAIR,
+    LONGEST_TOUR,
+    Model,
+    Routes,
+    compiled,
+    hourly,
+    stop_cost,
+)
 
 TIME, COST, WEIGHT, SITE, PARENT, SET = range(6)  # the columns of a path
 _MOST_PATHS = 30_000_000
@@ -25,7 +32,7 @@ class GaveUpError(Exception):
     """Time or memory ran out before the proof."""
 
 
-@njit(cache=True, inline="always")
+@compiled(inline="always")
 def _no_worse(
     model: Model, one: tuple[float, float, float], other: tuple[float, float, float], left: int
 ) -> bool:
@@ -35,7 +42,7 @@ def _no_worse(
     return one[0] <= other[0] and cheaper and one[2] <= other[2] * (1 + 1e-15)
 
 
-@njit(cache=True)
+@compiled()
 def _grow(
     model: Model, homeward: Floats, paths: Floats, starts: Integers, first: int, last: int
 ) -> int:
@@ -78,7 +85,7 @@ def _grow(
     return last
 
 
-@njit(cache=True)
+@compiled()
 def _best_tours(model: Model, paths: Floats, demand: Floats, days: int) -> tuple[Floats, Integers]:
     """Return each set's lowest cost as one tour, and the path that gives it."""
     costs, chosen = np.full(demand.size, np.inf), np.zeros(demand.size, np.int64)
@@ -93,7 +100,7 @@ def _best_tours(model: Model, paths: Floats, demand: Floats, days: int) -> tuple
     return costs, chosen
 
 
-@njit(cache=True)
+@compiled()
 def _one_more_part(costs: Floats, so_far: Floats) -> tuple[Floats, Integers]:
     """Return each set's lowest cost with one more part allowed, and that part."""
     best, added = so_far.copy(), np.zeros(costs.size, np.int64)
@@ -111,11 +118,13 @@ def _one_more_part(costs: Floats, so_far: Floats) -> tuple[Floats, Integers]:
     return best, added
 
 
-def _split(costs: Floats, most: int) -> tuple[Floats, list[Integers]]:
+def _split(costs: Floats, most: int, deadline: float = math.inf) -> tuple[Floats, list[Integers]]:
     """Return each set's lowest cost in at most `most` parts, and the choices that give it."""
     best = np.append(0, np.full(costs.size - 1, np.inf))
     choices: list[Integers] = []
     while len(choices) < most and (not choices or choices[-1].any()):
+        if passed(deadline):
+            raise GaveUpError
         best, added = _one_more_part(costs, best)
         choices.append(added)
     return best, choices
@@ -154,9 +163,7 @@ def best_routes(model: Model, homeward: Floats, deadline: float) -> tuple[Routes
         demand = np.append(demand, demand + rate)
     by_vehicle, days_of = np.full(demand.size, np.inf), np.zeros(demand.size, np.int64)
     for days in np.flatnonzero(model.most_weight * HAIR >= model.demand[1:].min()).tolist():
-        if passed(deadline):
-            raise GaveUpError
-        best = _split(_best_tours(model, paths, demand, days)[0], days)[0]
+        best = _split(_best_tours(model, paths, demand, days)[0], days, deadline)[0]
         days_of[best < by_vehicle] = days
         by_vehicle = np.minimum(by_vehicle, best)
 

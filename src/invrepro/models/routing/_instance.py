@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Annotated, Any
 
 import numpy as np
@@ -76,6 +77,10 @@ class Instance:
     def names(self) -> list[str]:
         """The sites' names, the depot first."""
         return [site.site for site in self.sites]
+
+    @cached_property
+    def _numbers(self) -> dict[str, int]:
+        return {site.site: number for number, site in enumerate(self.sites)}
 
     @property
     def demand(self) -> Floats:

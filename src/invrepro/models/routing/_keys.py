@@ -7,16 +7,15 @@ evaluation: we keep it in the particle, as further keys, so that a particle has 
 """
 
 import numpy as np
-from numba import njit
 
 from invrepro import search
 from invrepro._arrays import Floats, Integers
-from invrepro.models.routing._model import Model, Routes, best_days, drive
+from invrepro.models.routing._model import Model, Routes, best_days, compiled, drive
 
-_PENALTY = 1e15  # per retailer of a vehicle that has no feasible schedule
+PENALTY = 1e15  # per retailer of a vehicle that has no feasible schedule
 
 
-@njit(cache=True)
+@compiled()
 def balanced_cuts(running: Floats, tours: int) -> Integers:
     """Algorithm 3: cut where the running weight is nearest to each equal share of its total."""
     count, cuts = running.size - 1, np.zeros(tours + 1, np.int64)
@@ -29,15 +28,15 @@ def balanced_cuts(running: Floats, tours: int) -> Integers:
     return cuts
 
 
-@njit(cache=True)
+@compiled()
 def _schedule(model: Model, sites: Integers) -> tuple[float, int, Integers]:
     """Algorithm 4: return a vehicle's cost, its days, and where its sites are cut into tours."""
     running, here = np.zeros(sites.size + 1), 0
     for position, site in enumerate(sites):
         running[position + 1] = running[position] + model.demand[site] * model.hours[here, site]
         here = site  # Eq. 29
-    best, chosen_days, chosen = _PENALTY * sites.size, 0, np.zeros(1, np.int64)
-    for tours in range(1, sites.size + 1):
+    best, chosen_days, chosen = PENALTY * sites.size, 0, np.zeros(1, np.int64)
+    for tours in range(1, min(sites.size + 1, model.most_weight.size)):  # at most one a day
         cuts = balanced_cuts(running, tours)
         costs = weights = demands = heaviest = 0.0
         for tour in range(tours):
@@ -50,7 +49,7 @@ def _schedule(model: Model, sites: Integers) -> tuple[float, int, Integers]:
     return best, chosen_days, chosen
 
 
-@njit(cache=True)
+@compiled()
 def _costs(model: Model, orders: Integers, shares: Integers) -> Floats:
     costs = np.zeros(len(orders))
     for row in range(len(orders)):

@@ -16,8 +16,7 @@ Tour = Sequence[str | int]
 def limits_reached(instance: Instance, policy: Policy) -> str:
     """Return a sentence on the limits that a feasible policy has reached, if any."""
     settings, limits = instance.settings, []
-    numbers = {name: number for number, name in enumerate(instance.names)}
-    demand = instance.demand
+    numbers, demand = instance._numbers, instance.demand
     lightest_first = sorted(range(1, len(numbers)), key=lambda site: demand[site])
 
     def note(name: str, words: str, applies: Callable[[Tour, int], bool]) -> bool:

@@ -8,11 +8,10 @@ A retailer that fits nowhere stays out, at a penalty.
 import math
 
 import numpy as np
-from numba import njit
 
 from invrepro._arrays import Floats, Integers
 from invrepro.models._clock import now, passed, report
-from invrepro.models.routing._model import Model, Routes, best_days, drive, hourly
+from invrepro.models.routing._model import Model, Routes, best_days, compiled, drive, hourly
 
 NEXT, FIRST, OWNER, DAYS = range(4)
 OUT = -1  # in NEXT: the retailer is in no tour
@@ -21,7 +20,7 @@ _SECONDS_PER_PAIR = 2.5e-4  # of retailers, for one cooling; more time buys rest
 _HOT, _COLD = 0.1, 0.002  # temperatures, as shares of the cost per retailer
 
 
-@njit(cache=True, inline="always")
+@compiled(inline="always")
 def _read(links: Integers, tour: int, stops: Integers) -> int:
     """Copy a tour's sites into `stops`, and return their number."""
     length, site = 0, links[tour, FIRST]
@@ -31,7 +30,7 @@ def _read(links: Integers, tour: int, stops: Integers) -> int:
     return length
 
 
-@njit(cache=True)
+@compiled()
 def _write(
     model: Model, links: Integers, figures: Floats, tour: int, stops: Integers, length: int
 ) -> None:
@@ -50,7 +49,7 @@ def _write(
     figures[tour, 0], figures[tour, 1], figures[tour, 2] = cost, weight, demand
 
 
-@njit(cache=True)
+@compiled()
 def _ruin(
     model: Model,
     links: Integers,
@@ -90,7 +89,7 @@ def _ruin(
         used[owner] += links[tour, FIRST] > 0
 
 
-@njit(cache=True)
+@compiled()
 def _insert(
     model: Model, links: Integers, figures: Floats, site: int, stops: Integers, used: Integers
 ) -> None:
@@ -133,7 +132,7 @@ def _insert(
         _write(model, links, figures, best_tour, stops, length + 1)
 
 
-@njit(cache=True)
+@compiled()
 def _settle(model: Model, links: Integers, figures: Floats, used: Integers) -> float:
     """Give each vehicle its best cycle, and return the cost of the retailers that are served."""
     sums, total = np.zeros((used.size, 4)), 0.0
@@ -152,7 +151,7 @@ def _settle(model: Model, links: Integers, figures: Floats, used: Integers) -> f
     return total
 
 
-@njit(cache=True)
+@compiled()
 def _anneal(
     model: Model,
     nearest: Integers,
@@ -195,7 +194,7 @@ def _anneal(
 
 def search_routes(model: Model, seed: int, seconds: float) -> Routes:
     """Return the best plan found in so many seconds, or nothing. Compiling does not count."""
-    count, rng = model.demand.size - 1, np.random.default_rng(seed)
+    count, rng, started = model.demand.size - 1, np.random.default_rng(seed), now()
     nearest = np.ascontiguousarray(1 + np.argsort((model.hours + model.hours.T)[:, 1:], axis=1))
     allowed = np.flatnonzero(model.most_weight >= 0)
     usable = allowed[: max(int((model.most_weight[allowed] >= model.demand.max()).sum()), 1)][:30]
@@ -203,7 +202,6 @@ def search_routes(model: Model, seed: int, seconds: float) -> Routes:
     _anneal(model, nearest, best, np.zeros((count + 1, 3)), scores, best, 0.0, 0, 0)
 
     coolings = max(int(seconds / (_SECONDS_PER_PAIR * max(count, 10) ** 2)), 1)
-    started = now()
     for cooling in range(coolings):
         links, figures = np.zeros_like(best), np.zeros((count + 1, 3))
         links[:, NEXT], links[:, DAYS], scores[:2] = OUT, rng.choice(usable, count + 1), np.inf

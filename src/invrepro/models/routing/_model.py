@@ -6,17 +6,52 @@ where g = (exp(θ2·T) − 1)/θ2, and its cost per hour is linear in the three.
 """
 
 import math
-from typing import NamedTuple
+from collections.abc import Callable
+from contextlib import ExitStack
+from typing import Any, NamedTuple, TypeVar, cast
 
 import numpy as np
 from numba import njit
+from numba.core import event
 
 from invrepro._arrays import Floats, Integers
+from invrepro.models._clock import compiling
 from invrepro.models.routing._instance import DAY, Instance
 
 Routes = list[tuple[int, list[list[int]]]]  # per vehicle: its days, and its tours of site numbers
 HAIR = 1 + 1e-12
 LONGEST_TOUR = DAY * HAIR
+FunctionT = TypeVar("FunctionT", bound=Callable[..., Any])
+
+
+def compiled(**options: Any) -> Callable[[FunctionT], FunctionT]:
+    """Compile a function with Numba, and keep it for later runs if there is a folder for that."""
+
+    def decorate(function: FunctionT) -> FunctionT:
+        try:
+            return cast(FunctionT, njit(cache=True, **options)(function))
+        except RuntimeError:  # no cache folder can be written to
+            return cast(FunctionT, njit(**options)(function))
+
+    return decorate
+
+
+class _Compiling(event.Listener):
+    """Tells the clock when Numba is at work. One function's compiling may start another's."""
+
+    def __init__(self) -> None:
+        self._open: list[ExitStack] = []
+
+    def on_start(self, _: object) -> None:
+        self._open.append(ExitStack())
+        self._open[-1].enter_context(compiling())
+
+    def on_end(self, _: object) -> None:
+        if self._open:
+            self._open.pop().close()
+
+
+event.register("numba:compile", _Compiling())  # type: ignore[no-untyped-call]
 
 
 class Model(NamedTuple):
@@ -65,14 +100,14 @@ def model_of(instance: Instance) -> Model:
     )
 
 
-@njit(cache=True, inline="always")
+@compiled(inline="always")
 def stop_cost(model: Model, arrival: float) -> float:
     """Return the handling cost and any penalty for arriving at this hour."""
     early, late = max(model.opens - arrival, 0.0), max(arrival - model.closes, 0.0)
     return model.handling + model.early * early + model.late * late
 
 
-@njit(cache=True, inline="always")
+@compiled(inline="always")
 def drive(model: Model, tour: Integers, start: int, end: int) -> tuple[float, float, float]:
     """Return the three figures of tour[start:end]. Its weight is infinite if it overruns."""
     here, time, cost, weight, demand = 0, 0.0, 0.0, 0.0, 0.0
@@ -89,13 +124,13 @@ def drive(model: Model, tour: Integers, start: int, end: int) -> tuple[float, fl
     return cost + model.per_hour * time, weight if time <= LONGEST_TOUR else math.inf, demand
 
 
-@njit(cache=True, inline="always")
+@compiled(inline="always")
 def hourly(model: Model, days: int, cost: float, weight: float, demand: float) -> float:
     """Return the cost per hour of a tour, or of several tours' summed figures."""
     return cost / (DAY * days) + model.per_weight[days] * weight + model.per_demand[days] * demand
 
 
-@njit(cache=True)
+@compiled()
 def best_days(
     model: Model, tours: int, heaviest: float, cost: float, weight: float, demand: float
 ) -> tuple[int, float]:

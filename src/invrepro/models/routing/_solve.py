@@ -10,17 +10,19 @@ from invrepro import search
 from invrepro._arrays import Floats
 from invrepro._errors import InputError
 from invrepro._result import Result, Row, certify
-from invrepro.models._clock import seconds_until, share_of_time
+from invrepro.models._clock import now, seconds_until, share_of_time
 from invrepro.models._limits import reached, setting
 from invrepro.models._options import solver, start
 from invrepro.models._own import OwnMethod, solve_own
+from invrepro.models._populations import follow
 from invrepro.models.routing._check import check, stops
 from invrepro.models.routing._exact import GaveUpError, best_routes
 from invrepro.models.routing._instance import DAY, Instance, Policy, Schedule
-from invrepro.models.routing._keys import key_problem, routes_of
+from invrepro.models.routing._keys import PENALTY, key_problem, routes_of
 from invrepro.models.routing._limits import limits_reached
 from invrepro.models.routing._local import search_routes
 from invrepro.models.routing._model import LONGEST_TOUR, Model, Routes, model_of, price
+from invrepro.search._run import Budget, outcomes
 
 METHODS = ("auto", "exact", "local", "pso", "random")
 EXACT_LIMIT = 16  # retailers
@@ -47,7 +49,7 @@ def solve(
             Or your own function, as `invrepro.compare` describes.
         seed: For all but `exact`.
         time_limit: In seconds. `local` takes all of it, or 5 by default. If `exact` has no proof
-            after 70% of it, `local` gets the rest. The first run after installing also compiles.
+            after 70% of it, `local` gets the rest. Compiling, on the first run, is extra.
         particles: For `pso` and `random`.
         iterations: Likewise.
 
@@ -68,14 +70,10 @@ def solve(
     if method in ("pso", "random"):
         # The paper's best weights: 0.5 on a particle's own best, and 2 on the swarm's.
         swarm = search.ParticleSwarm(own_pull=0.5) if method == "pso" else search.RandomSearch()
-        outcome = search.minimise(
-            key_problem(model),
-            swarm,
-            agents=particles,
-            iterations=iterations,
-            seed=seed,
-            time_limit=seconds_until(deadline),
-        )
+        budget = Budget.checked(agents=particles, iterations=iterations, seed=seed)
+        steps = outcomes(key_problem(model), swarm, budget)
+        outcome = follow(steps, lambda at: at.value if at.value < PENALTY else math.inf, deadline)
+        assert outcome is not None
         message = f"Best of {outcome.evaluations:,} particles."
         return _result(instance, model, routes_of(model, outcome.position), None, message)
     if method != "local" and small:
@@ -86,7 +84,8 @@ def solve(
             return _result(instance, model, routes, bound, "Every plan was accounted for.")
     left = seconds_until(deadline)
     seconds = _LOCAL_SECONDS if left is None else max(left, _LEAST_SECONDS)
-    routes = search_routes(model, int(seed), seconds)
+    started, routes = now(), search_routes(model, int(seed), seconds)
+    seconds = min(seconds, now() - started)
     return _result(instance, model, routes, None, f"Local search for {seconds:.2g} s; no proof.")
 
 
