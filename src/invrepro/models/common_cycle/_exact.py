@@ -11,12 +11,12 @@ is convex in log T. That curve's lowest point bounds the whole interval.
 
 import heapq
 import math
-import time
 from dataclasses import dataclass
 from functools import cache
 
 from scipy.optimize import brentq
 
+from invrepro.models._clock import passed
 from invrepro.models.common_cycle._cost import AvoidableCost
 
 _GAP = 1e-10  # of the avoidable cost; far inside the 1e-6 that `optimal` promises
@@ -81,7 +81,7 @@ def best_cycle(cost: AvoidableCost, longest: float, deadline: float) -> tuple[fl
     while True:
         bound, cycle, low, high = heapq.heappop(intervals)
         best = min(best, cycle, key=true_cost)
-        if bound >= true_cost(best) * (1 - _GAP) or time.monotonic() >= deadline:
+        if passed(deadline) or bound >= true_cost(best) * (1 - _GAP):
             break
         middle = math.sqrt(low * high) if low else high / 2
         heapq.heappush(intervals, bounded(low, middle))
@@ -91,6 +91,6 @@ def best_cycle(cost: AvoidableCost, longest: float, deadline: float) -> tuple[fl
     # Choosing T and k in turn never raises the cost, and supplies the rest.
     for _ in range(_MOST_POLISHING_STEPS):
         previous, best = best, tangent(best).lowest_point(0, longest)
-        if math.isclose(best, previous, rel_tol=1e-13):
+        if math.isclose(best, previous, rel_tol=1e-13) or passed(deadline):
             break
     return best, bound
