@@ -40,7 +40,7 @@ clean:
 	rm -rf book/_build
 
 # Numba's cache does not see a change to a function that it took from another file.
-.venv/.compiled: src/invrepro/models/routing/_model.py | $(READY)
+.venv/.compiled: $(wildcard src/invrepro/models/routing/*.py) | $(READY)
 	rm -rf src/invrepro/models/routing/__pycache__
 	touch $@
 

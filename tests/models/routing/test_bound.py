@@ -98,7 +98,7 @@ def test_a_deadline_at_any_moment_leaves_a_bound(monkeypatch):
     model, bounds = model_of(routing.load()), []
     for looks in range(0, 400, 37):
         clock = itertools.count()
-        monkeypatch.setattr(_bound, "_is_past", lambda deadline, at=clock: next(at) >= deadline)
+        monkeypatch.setattr(_bound, "passed", lambda deadline, at=clock: next(at) >= deadline)
         bounds.append(lower_bound(model, [], looks))
     assert bounds == sorted(bounds)
     assert 0 < bounds[0] < bounds[-1] <= optimum(model)[1]

@@ -11,7 +11,6 @@ cycle up to some length, and always work on the branch with the lowest bound.
 
 import itertools
 import math
-import time
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -22,6 +21,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from invrepro._arrays import Floats, Integers
+from invrepro.models._clock import passed
 from invrepro.models.routing._instance import DAY
 from invrepro.models.routing._model import HAIR, LONGEST_TOUR, Model, Routes, price
 from invrepro.models.routing._pricing import MOST_PRICED, Cycle, Roads, cheapest_tours, roads_of
@@ -31,10 +31,6 @@ _WIDEST, _FEW_TOURS, _PATIENCE = 64, 15, 10  # pricing widens on few tours, or a
 _STEP, _LONGEST_STEP = 0.05, 1e4  # how far a prize may stray, as a share of the mean prize
 _PULL = 0.3  # how far the point that it strays from then follows it
 _SMALL = 1e-6
-
-
-def _is_past(deadline: float) -> bool:
-    return time.monotonic() > deadline
 
 
 def _cycles(model: Model, lightest: Floats) -> list[Cycle]:
@@ -152,7 +148,7 @@ class _Master:
         for _ in range(100):  # in short bursts, to keep an eye on the clock
             highs.run()
             status = highs.getModelStatus()
-            if status != highspy.HighsModelStatus.kIterationLimit or _is_past(deadline):
+            if status != highspy.HighsModelStatus.kIterationLimit or passed(deadline):
                 break
         if status != highspy.HighsModelStatus.kOptimal:
             return None
@@ -194,7 +190,7 @@ def _rounds(
             return
         prizes, floors, found, is_narrow = mix.prizes, np.zeros(days.size), 0, False
         for place in np.flatnonzero(branch.allowed(days.size).any(axis=0)).tolist():
-            if _is_past(deadline):
+            if passed(deadline):
                 return
             wanted = mix.to_beat[place] + prizes[0] - _SMALL * master.unit
             new, floor, lost = cheapest_tours(model, roads, cycles[place], prizes, wanted, width)
@@ -227,7 +223,7 @@ def lower_bound(model: Model, routes: Routes, deadline: float, rounds: int | Non
     Args:
         model: From `model_of`.
         routes: A feasible plan, or nothing. A good one saves time, but the bound never rests on it.
-        deadline: A reading of `time.monotonic`.
+        deadline: When to stop, with the bound so far.
         rounds: The most rounds of column generation, for a result that owes nothing to the clock.
 
     """

@@ -113,7 +113,7 @@ class _Search:
         self.cost = math.inf
 
     def cool(self, days: int, until: float, most_steps: float = math.inf) -> float:
-        """Anneal a new plan until `effort.used` reaches `until`. Return its last cost, with fines."""
+        """Anneal a new plan until `effort.used` reaches `until`. Return its fined cost."""
         model, effort = self.model, self.effort
         began, first_step, scale = effort.used, effort.steps, self._cost_alone(days)
         scores = np.array([(1e6 * scale, 0, 0, math.inf)], _SCORES)  # to start within the limits

@@ -92,15 +92,19 @@ def ruin(model: Model, plan: Plan, nearest: Integers, waiting: Integers) -> tupl
 
 @inlined
 def _another_cycle(model: Model, days: int) -> int:
-    """Draw a cycle, usually near this one and at times far from it. Return `days` if not allowed."""
+    """Draw a cycle, usually near this one and at times far from it. Keep this one if need be."""
     spread = 0.2 if np.random.random() < 0.7 else 1.5
     change = days * math.expm1(spread * np.random.normal())
-    drawn = min(days + (math.ceil(change) if change > 0 else math.floor(change)), model.most_weight.size - 1)
+    drawn = min(
+        days + (math.ceil(change) if change > 0 else math.floor(change)), model.most_weight.size - 1
+    )
     return drawn if _is_allowed(model, drawn) else days
 
 
 @in_place
-def _change_cycle(model: Model, plan: Plan, nearest: Integers, waiting: Integers) -> tuple[int, int]:
+def _change_cycle(
+    model: Model, plan: Plan, nearest: Integers, waiting: Integers
+) -> tuple[int, int]:
     """Give the nearest tour, or a whole vehicle's tours, another cycle."""
     first = plan.stops[nearest[0]].tour
     other = plan.stops[nearest[_below(nearest.size)]].tour
@@ -144,7 +148,13 @@ def _shed(model: Model, plan: Plan, number: int, waiting: Integers, count: int) 
 
 @in_place
 def recreate(
-    model: Model, plan: Plan, inward: Floats, waiting: Integers, keys: Floats, days: int, fine: float
+    model: Model,
+    plan: Plan,
+    inward: Floats,
+    waiting: Integers,
+    keys: Floats,
+    days: int,
+    fine: float,
 ) -> None:
     """Put the waiting retailers back, in one of four orders. `keys` is room for sorting them."""
     order = np.random.random()
@@ -201,7 +211,7 @@ def _best_place(
         tour = plan.tours[number]
         if not tour.days:
             continue
-        # Decay and penalties are convex in a delay, so `floor` and the tangent rule out most places.
+        # Decay and penalties are convex in a delay, so this and a tangent rule out most places.
         floor = hourly(model, tour.days, model.handling, demand, demand)
         if tour.weight + demand > model.most_weight[tour.days]:
             floor += fine * (excess_of(model, tour.days, tour.weight + demand, 0.0) - tour.excess)
@@ -221,7 +231,7 @@ def _best_place(
 
 @in_place
 def _settle(model: Model, plan: Plan, number: int, fine: float) -> None:
-    """Give a tour the cheapest cycle on which a vehicle is free. Its cost is convex in the cycle."""
+    """Give a tour the cheapest cycle on which a vehicle is free. Its cost is convex in that."""
     tour, hours = plan.tours[number], plan.stops[end_of(plan, number)].arrival
     before = best = tour.days
     lowest = tour.hourly + fine * tour.excess

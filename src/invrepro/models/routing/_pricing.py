@@ -10,11 +10,10 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 
 from invrepro._arrays import Floats, Integers
 from invrepro.models.routing._instance import DAY
-from invrepro.models.routing._model import HAIR, LONGEST_TOUR, Model, stop_cost
+from invrepro.models.routing._model import HAIR, LONGEST_TOUR, Model, compiled, stop_cost
 
 COST, TIME, WEIGHT, MEMORY, HOPE, SITE, PARENT = range(7)  # the columns of a path
 # Its HOPE is the least that a tour which begins so can cost. Its MEMORY has a bit per near site.
@@ -105,7 +104,7 @@ def _how_many(amounts: Floats, limit: float) -> int:
     return int((np.sort(amounts).cumsum() <= limit * (1 + 1e-9)).sum())
 
 
-@njit(cache=True)
+@compiled()
 def _finishes(legs: Floats, sizes: Integers, room: int) -> Floats:
     """Return the least cost of getting home, by the levels to spare and by site.
 
@@ -132,7 +131,7 @@ def _finishes(legs: Floats, sizes: Integers, room: int) -> Floats:
     return best
 
 
-@njit(cache=True, inline="always")
+@compiled(inline="always")
 def _no_worse(paths: Floats, one: int, other: int, opens: float, early: float) -> bool:
     """Say whether path `one` can replace `other`, even if being ahead makes later stops early."""
     ahead = max(min(paths[other, TIME], opens) - paths[one, TIME], 0.0)
@@ -144,7 +143,7 @@ def _no_worse(paths: Floats, one: int, other: int, opens: float, early: float) -
     )
 
 
-@njit(cache=True)
+@compiled()
 def _grow(
     model: Model,
     roads: Roads,
@@ -224,7 +223,7 @@ def _grow(
     return paths, ends, costs, lost
 
 
-@njit(cache=True, inline="always")
+@compiled(inline="always")
 def _shelve(
     paths: Floats, filled: Integers, shelf: int, width: int, opens: float, early: float
 ) -> float:

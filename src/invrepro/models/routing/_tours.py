@@ -1,8 +1,8 @@
 """A plan as the local search holds it, with what it takes to price a new stop in constant time.
 
 Each tour has its own cycle. A vehicle drives up to m tours of m days, so the vehicles need not be
-named: it is enough to count the tours on each cycle. A tour may be too heavy or too long. The search
-fines that *excess*, and keeps only plans that have none.
+named: it is enough to count the tours on each cycle. A tour may be too heavy or too long. The
+search fines that *excess*, and keeps only plans that have none.
 """
 
 import math
@@ -17,7 +17,7 @@ from invrepro.models.routing._model import LONGEST_TOUR, Model, compiled, hourly
 Records = Any  # a NumPy array whose entries have named fields
 NOWHERE = -1  # the tour of a retailer that has been taken out
 _MOST_DECAY = 50.0  # an exponent: a tour of a million hours must not overflow
-# These functions make no arrays. Not counting references to them makes the search half as fast again.
+# These functions make no arrays. Counting references to them would take a third of the time.
 in_place = compiled(error_model="numpy", _nrt=False)
 inlined = compiled(error_model="numpy", _nrt=False, forceinline=True)
 
