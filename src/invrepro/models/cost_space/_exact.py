@@ -126,6 +126,16 @@ def _scaled_to_fit(form: Form, wanted: Floats) -> Floats:
     return smallest + above * max(min(max(least, 1), most), _ALMOST_ZERO)
 
 
+def _quick_lots(form: Form, wanted: Floats) -> Floats:
+    """Scale the wanted lots, or if they will not fit, those with the fewest orders for the room."""
+    lots = _scaled_to_fit(form, wanted)
+    room = sum(limit.use / limit.cap for limit in form.limits if not limit.counts_orders)
+    for limit in form.limits:
+        if limit.counts_orders and limit.excess(lots) > ROUNDING and np.all(room):
+            return _scaled_to_fit(form, np.sqrt(limit.use / room))
+    return lots
+
+
 def optimum(form: Form, weight: float, deadline: float = math.inf) -> Optimum:
     """Minimise W·Z1 + (1 − W)·Z2 (Eqs. 13 and 23). Out of time, settle for lots scaled to fit."""
 
@@ -139,7 +149,7 @@ def optimum(form: Form, weight: float, deadline: float = math.inf) -> Optimum:
     try:
         lots, prices = priced_lots(falling, rising, form.smallest_lots, form.limits, deadline)
     except OutOfTimeError:
-        lots, prices = _scaled_to_fit(form, np.sqrt(falling / rising)), [0] * len(form.limits)
+        lots, prices = _quick_lots(form, np.sqrt(falling / rising)), [0] * len(form.limits)
     floor = _floor(*coefficients(weight)[:2], form.smallest_lots, form.limits, prices)
     bound = floor + weight * form.level - (1 - weight) * form.space_saved
     cost, space = form.objectives(lots, stocked)
