@@ -93,7 +93,10 @@ def test_a_value_that_looks_like_a_list_is_repeated_as_understood():
 def test_the_last_of_a_repeated_setting_is_used_with_a_note():
     done = invoke("solve", "common-cycle", "-p", "distance", "5", "-p", "distance", "9")
     assert done.stdout.splitlines()[0] == "Read 6 items. Given: distance = 9."
-    assert done.stderr == "Note: distance was given twice. 9 is used, and not 5.\n"
+    assert done.stderr == (
+        "Note: distance was given twice. 9 is used, and not 5. "
+        "To compare them, use invrepro sweep with --vary distance=5,9.\n"
+    )
 
 
 @pytest.mark.parametrize(("name", "read"), [("p.csv", pd.read_csv), ("p.xlsx", read_xlsx)])

@@ -6,6 +6,7 @@ import sys
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -67,7 +68,10 @@ def _named(pairs: Any) -> dict[str, str]:
     named: dict[str, str] = {}
     for name, value in ((name.replace("-", "_"), value) for name, value in pairs or []):
         if named.setdefault(name, value) != value:
-            note(f"{name} was given twice. {value} is used, and not {named[name]}.")
+            note(
+                f"{name} was given twice. {value} is used, and not {named[name]}. "
+                f"To compare them, use invrepro sweep with --vary {name}={named[name]},{value}."
+            )
         named[name] = value
     return named
 
@@ -165,6 +169,58 @@ def solve(
         raise typer.Exit(
             INTERRUPTED if result.interrupted else NO_PLAN if result.cost is None else 0
         )
+
+
+@app.command(cls=_TakesPairs)
+def sweep(
+    model: Annotated[str, typer.Argument(help=f"One of: {', '.join(MODELS)}.")],
+    vary: Annotated[
+        list[str],
+        typer.Option(
+            metavar="NAME=A,B,C",
+            help="A setting's values, or multiples such as x0.5,x2 of a setting or a column. "
+            "Repeat it for a grid.",
+        ),
+    ],
+    instance: Annotated[
+        Path | None, typer.Argument(help="A folder or a file; the paper's case by default.")
+    ] = None,
+    settings: Pairs = None,
+    method: Annotated[str | None, typer.Option(help="The best we have, by default.")] = None,
+    seed: Annotated[int, typer.Option(help="For methods that draw random numbers.")] = 0,
+    time_limit: Annotated[float | None, typer.Option(help="In seconds, for each point.")] = None,
+    as_json: Annotated[bool, typer.Option("--json", help="Print the rows as JSON.")] = False,
+    out: Annotated[Path | None, typer.Option(help="A folder for sweep.csv and sweep.png.")] = None,
+) -> None:
+    """Solve a model for several values of its inputs. Exits with 3 if no point has a plan.
+
+    Ctrl-C stops it with the points that are finished, and it exits with 130.
+    """
+    with _solving(), _plain_errors():
+        from invrepro._sweep import how_far, rows_of, solve_until_stopped, solver_for
+        from invrepro._sweep_grid import parse, read_grid
+        from invrepro._sweep_output import as_text, writer_to
+        from invrepro.models._clock import watching
+
+        load, axes = partial(find_model(model).load, instance), parse(vary)
+        write = writer_to(out) if out else None
+        read, points = read_grid(load, _named(settings), axes)
+        solver = solver_for(points[0].case, method, seed=seed, time_limit=time_limit)
+        if as_json:
+            typer.echo("\n".join(read), err=True)
+        else:
+            _print("\n".join([*read, ""]))
+        finished = solve_until_stopped(points, solver)
+        with watching(patience=0):  # so that one Ctrl-C cannot cost the table
+            rows = rows_of(finished)
+            if as_json or rows:
+                _print(json.dumps(rows, indent=2) if as_json else as_text(finished, rows))
+            if write and rows:
+                write(list(axes), rows)
+        if len(finished) < len(points):
+            typer.echo(how_far(finished, points), err=True)
+            raise typer.Exit(INTERRUPTED)
+        raise typer.Exit(0 if any(row["cost"] is not None for row in rows) else NO_PLAN)
 
 
 @contextmanager

@@ -12,6 +12,7 @@ from invrepro._tables.schema import Record, note_percentages, number_fields, rea
 from invrepro._tables.sheets import Sheet, known_name, without_unit
 
 _LIKE_A_LIST = re.compile(r"\d{1,3}([, ](?!000)\d{3}){2,}")
+_SWEEP = "To compare several values, use invrepro sweep with --vary {}={}."
 
 
 @dataclass
@@ -38,7 +39,8 @@ def read_settings(
     for name, value in overrides.items():
         _note_doubts(owners[name], name, value, places[name])
         if isinstance(value, str) and _LIKE_A_LIST.fullmatch(value):
-            note(f"{places[name]}: {value} was read as one number, and not as a list.")
+            advice = _SWEEP.format(name, value.replace(" ", ","))
+            note(f"{places[name]}: {value} was read as one number, and not as a list. {advice}")
     try:
         stored = _stored(sheet, owners, overrides, places, read.problems) if sheet else {}
     except InputError as error:
@@ -58,8 +60,17 @@ def read_settings(
         except InputError as error:
             # A stored value that could not be read is already reported, and not missing.
             reported = {problem.partition("): ")[0] for problem in read.problems}
-            read.problems += [p for p in error.problems if p.partition("): ")[0] not in reported]
+            problems = (p for p in error.problems if p.partition("): ")[0] not in reported)
+            read.problems += [_with_advice(problem, overrides) for problem in problems]
     return read
+
+
+def _with_advice(problem: str, overrides: Mapping[str, Any]) -> str:
+    """Point to the sweep, if the faulty override is a list or a multiple."""
+    name = problem.removeprefix("Setting ").partition(":")[0]
+    listed = re.sub(r"[][()'\"\s]", "", str(overrides.get(name, "")))
+    is_several = re.search(r".,.|^x\d", listed)
+    return f"{problem} {_SWEEP.format(name, listed)}" if is_several else problem
 
 
 def _stored(

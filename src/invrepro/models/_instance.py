@@ -1,16 +1,18 @@
 """What the instances of all item-based models have in common."""
 
-from collections.abc import Iterable, Mapping
+import math
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any, Generic, Self, TypeVar
+from typing import Any, Generic, Self, TypeVar, get_args
 
 import numpy as np
 import pandas as pd
 
 from invrepro._arrays import Floats
-from invrepro._errors import InputError, unknown_name
+from invrepro._errors import InputError, note, unknown_name
+from invrepro._result import Row
 from invrepro._tables.reader import Reader
-from invrepro._tables.schema import Record, multiplied, number_fields, revised
+from invrepro._tables.schema import Record, RecordT, multiplied, number_fields, revised
 from invrepro._tables.sources import Source
 from invrepro._words import counted
 
@@ -103,13 +105,47 @@ class ItemInstance(Generic[ItemT, SettingsT]):
         return changed
 
     def scaled(self, name: str, factor: float) -> Self:
-        """Return a copy in which a column of the items table, or else a setting, is multiplied."""
-        columns = number_fields(type(self.items[0]))
-        if name in columns:
-            return replace(self, items=tuple(multiplied(item, name, factor) for item in self.items))
-        settings = {
-            n for n in number_fields(type(self.settings)) if getattr(self.settings, n) is not None
-        }
-        if name not in settings:
-            raise InputError(unknown_name("figure to scale", name, sorted(columns | settings)))
-        return self.with_settings(**{name: getattr(self.settings, name) * factor})
+        """Return a copy in which a column of the items table, or else a setting, is multiplied.
+
+        A figure that must be whole is rounded to the nearest, with a note.
+        """
+        if name in number_fields(type(self.items[0])):
+            return replace(self, items=scaled_rows(self.items, name, factor))
+        return self.with_settings(**scaled_setting(self.settings, name, factor, self._scalable()))
+
+    def _scalable(self) -> set[str]:
+        """Return the names of the tables' columns that `scaled` takes."""
+        return number_fields(type(self.items[0]))
+
+    def _decisions(self, policy: Any) -> Row:
+        """Return the few figures that sum a plan up in a sweep. None may have an input's name."""
+        return {}
+
+
+def scaled_rows(rows: Sequence[RecordT], name: str, factor: float) -> tuple[RecordT, ...]:
+    """Multiply one field of each row. A blank stays blank, and a whole number whole."""
+    if not (_is_whole(type(rows[0]).model_fields[name].annotation) and math.isfinite(factor)):
+        return tuple(multiplied(row, name, factor) for row in rows)
+    scaled = []
+    for row in rows:
+        if (value := getattr(row, name)) is not None:
+            row = revised(row, **{name: (nearest := math.floor(value * factor + 0.5))})
+            if not math.isclose(nearest, value * factor):
+                note(f"{name} must be whole, so its multiples are rounded to the nearest.")
+        scaled.append(row)
+    return tuple(scaled)
+
+
+def scaled_setting(settings: Record, name: str, factor: float, columns: set[str]) -> dict[str, Any]:
+    """Return the change that multiplies a setting. `columns` are offered for a misspelt name."""
+    kind = type(settings)
+    if name not in kind.model_fields:
+        known = sorted(columns | number_fields(kind))
+        raise InputError(unknown_name("figure to scale", name, known))
+    if name not in number_fields(kind) or getattr(settings, name) is None:
+        raise InputError(f"Setting {name}: it holds no figure to scale. Give it a value.")
+    return {name: getattr(scaled_rows([settings], name, factor)[0], name)}
+
+
+def _is_whole(annotation: Any) -> bool:
+    return annotation is int or any(map(_is_whole, get_args(annotation)))

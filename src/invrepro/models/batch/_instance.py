@@ -13,6 +13,7 @@ from pydantic import Field
 from invrepro._arrays import Floats
 from invrepro._errors import InputError
 from invrepro._paths import example_path
+from invrepro._result import Row
 from invrepro._tables.budgets import read_budgets
 from invrepro._tables.periods import period_names
 from invrepro._tables.reader import Reader
@@ -125,6 +126,15 @@ class Instance(ItemInstance[Item, Settings]):
             return replace(self, demand_rows=tuple(map(tuple, (self.demand * factor).tolist())))
         budgets = (budget * factor if budget < math.inf else None for budget in self.budgets)
         return replace(self, period_budgets=tuple(budgets))
+
+    def _scalable(self) -> set[str]:
+        return super()._scalable() | {"demand"}
+
+    def _decisions(self, policy: "Policy") -> Row:
+        placed = [order for order in policy.orders if order.batches]
+        orders = len({(order.item, order.order_period) for order in placed})
+        batches = float(sum(order.batches for order in placed))
+        return {"orders": orders, "batches_per_order": batches / max(orders, 1)}
 
 
 @dataclass(frozen=True)

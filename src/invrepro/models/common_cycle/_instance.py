@@ -10,6 +10,7 @@ from pydantic import Field
 from invrepro._arrays import Floats
 from invrepro._errors import InputError, note
 from invrepro._paths import example_path
+from invrepro._result import Row
 from invrepro._tables.reader import Reader
 from invrepro._tables.schema import NonNegative, Positive, Record, revised
 from invrepro._tables.sheets import known_name, without_unit
@@ -65,6 +66,13 @@ class Instance(ItemInstance[Item, Settings]):
         """The longest cycle that Eq. 12 and the truck (Eq. 14) allow."""
         truck = self.settings.vehicle_capacity / float(self.demand.sum())
         return min(self.settings.max_cycle, truck)
+
+    def _decisions(self, policy: "Policy") -> Row:
+        return {
+            "cycle": float(policy.cycle),
+            "total_order": float(policy.cycle * self.demand.sum()),
+            "mean_safety_factor": float(factors_of(self, policy).mean()),
+        }
 
 
 @dataclass(frozen=True)

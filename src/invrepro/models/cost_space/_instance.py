@@ -3,9 +3,11 @@
 from dataclasses import dataclass
 from typing import Annotated
 
+import numpy as np
 from numpy.typing import ArrayLike
 from pydantic import Field
 
+from invrepro._result import Row
 from invrepro._tables.schema import NonNegative, Positive, Record
 from invrepro.models._instance import Column, ItemInstance, NamedItem
 
@@ -54,6 +56,9 @@ class RawMaterial(ItemInstance[RawItem, RawSettings]):
     emission = Column()
     shortage = Column()
 
+    def _decisions(self, policy: "Policy") -> Row:
+        return _summary(self, policy)
+
 
 class WipItem(NamedItem):
     """A row of the work-in-process `items` table."""
@@ -94,6 +99,9 @@ class WorkInProcess(ItemInstance[WipItem, WipSettings]):
     procurement_cost = Column()
     space = Column()
 
+    def _decisions(self, policy: "Policy") -> Row:
+        return _summary(self, policy)
+
 
 Instance = RawMaterial | WorkInProcess
 
@@ -104,3 +112,11 @@ class Policy:
 
     quantities: ArrayLike
     shortages: ArrayLike = 0
+
+
+def _summary(instance: Instance, policy: Policy) -> Row:
+    from invrepro.models.cost_space._check import objectives  # here, since it imports this module
+
+    cost, space = objectives(instance, policy)
+    lots = np.asarray(policy.quantities, dtype=float)
+    return {"cost_z1": cost, "space_z2": space, "mean_lot": float(lots.mean())}

@@ -10,6 +10,7 @@ from pydantic import Field
 
 from invrepro._errors import InputError, unknown_name
 from invrepro._paths import example_path
+from invrepro._result import Row
 from invrepro._tables.reader import Reader
 from invrepro._tables.schema import Count, NonNegative, Positive, Record, multiplied
 from invrepro._tables.sources import Source
@@ -98,6 +99,14 @@ class Instance(ItemInstance[Item, Settings]):
             return super().scaled(name, factor)
         types = (multiplied(each, name, factor) for each in self.vehicle_types)
         return replace(self, vehicle_types=tuple(types))
+
+    def _scalable(self) -> set[str]:
+        return super()._scalable().union(_VEHICLE_FIGURES if self.vehicle_types else ())
+
+    def _decisions(self, policy: "Policy") -> Row:
+        chosen: Row = {"vehicle_type": policy.vehicle_type} if self.vehicle_types else {}
+        counts = {"fleet": int(policy.vehicles), "trips": int(policy.trips)}
+        return chosen | counts | {"cycle": float(policy.cycle)}
 
 
 @dataclass(frozen=True)

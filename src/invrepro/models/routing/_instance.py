@@ -11,13 +11,14 @@ from pydantic import Field
 from invrepro._arrays import Floats
 from invrepro._errors import InputError, note
 from invrepro._paths import example_path
+from invrepro._result import Row
 from invrepro._tables.reader import Reader
 from invrepro._tables.schema import LARGEST, NonNegative, Positive, Record, revised
 from invrepro._tables.sheets import columns_called
 from invrepro._tables.sources import Source
 from invrepro._tables.square import read_square
 from invrepro._words import counted
-from invrepro.models._instance import Origin
+from invrepro.models._instance import Origin, scaled_rows, scaled_setting
 from invrepro.models.routing import _globe
 
 DAY = 24.0
@@ -91,6 +92,26 @@ class Instance:
         """Return a copy with some settings changed."""
         settings = revised(self.settings, **changes)
         return replace(self, settings=settings, _origin=self._origin.changed(settings, changes))
+
+    def scaled(self, name: str, factor: float) -> "Instance":
+        """Return a copy in which every `demand`, or else a setting, is multiplied.
+
+        A setting that must be whole is rounded to the nearest, with a note.
+        """
+        if name in self._scalable():
+            return replace(self, sites=scaled_rows(self.sites, name, factor))
+        return self.with_settings(**scaled_setting(self.settings, name, factor, self._scalable()))
+
+    def _scalable(self) -> set[str]:
+        return {"demand"}
+
+    def _decisions(self, policy: "Policy") -> Row:
+        used = [each for each in policy.schedules if any(map(len, each.tours))]
+        return {
+            "vehicles_used": len(used),
+            "tours": sum(len(tour) > 0 for each in used for tour in each.tours),
+            "longest_cycle": max(int(each.cycle_days) for each in used),
+        }
 
 
 @dataclass(frozen=True)
