@@ -21,11 +21,13 @@ def in_parallel(
     if bar:
         bar.display({"text/plain": label}, raw=True)
     results = []
-    for result in Parallel(n_jobs=-1, return_as="generator")(calls):
-        results.append(result)
+    try:
+        for result in Parallel(n_jobs=-1, return_as="generator")(calls):
+            results.append(result)
+            if bar:
+                meter = f'<progress value="{len(results)}" max="{len(calls)}"></progress>'
+                bar.update({"text/html": f"{meter} {text(label)}"}, raw=True)
+    finally:
         if bar:
-            meter = f'<progress value="{len(results)}" max="{len(calls)}"></progress>'
-            bar.update({"text/html": f"{meter} {text(label)}"}, raw=True)
-    if bar:
-        bar.update({}, raw=True)
+            bar.update({}, raw=True)
     return results

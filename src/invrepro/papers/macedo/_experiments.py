@@ -7,9 +7,11 @@ from itertools import product
 from typing import Annotated, Any
 
 import pandas as pd
+from joblib import parallel_config
 from pydantic import Field
 
 from invrepro._result import ROUNDING, Appraisal, Result
+from invrepro._sweep import solved_along
 from invrepro._tables.schema import Count, Positive, Seed
 from invrepro.models import batch
 from invrepro.models.batch import Instance, Policy
@@ -199,14 +201,12 @@ def budget_sweep(
     given = case.budgets
     if best.policy and given.max() == math.inf:
         case = case.with_settings(budget=batch.calendar(case, best.policy)["spend"].max())
-    cases = {factor: case.scaled("budget", factor) for factor in _FACTORS}
     # The best plan fits at 100%, and its bound holds there unless some period has gained money.
-    results = {1.0: best} if best.policy and (case.budgets <= given).all() else {}
-    others = [factor for factor in cases if factor not in results]
-    solved = in_parallel(_solve, [(cases[factor], budget) for factor in others], "Budgets")
-    results |= zip(others, solved, strict=True)
-    return {factor: (cases[factor], results[factor]) for factor in cases}
-
-
-def _solve(case: Instance, budget: Budget) -> Result[Policy]:
-    return batch.solve(case, seed=budget.seed, time_limit=budget.seconds)
+    holds = best.policy and (case.budgets <= given).all()
+    found = {1.0: (case.scaled("budget", 1), best)} if holds else {}
+    others = {factor: f"x{factor}" for factor in _FACTORS if factor not in found}
+    options: dict[str, Any] = {"seed": budget.seed, "time_limit": budget.seconds}
+    with parallel_config(n_jobs=-1):  # the chapter needs its workers anyway
+        solved = solved_along(case, "budget", list(others.values()), **options)
+    found |= zip(others, solved, strict=True)
+    return {factor: found[factor] for factor in _FACTORS}

@@ -13,6 +13,7 @@ from pydantic import Field
 
 from invrepro._errors import InputError
 from invrepro._result import Result
+from invrepro._sweep import solved_along
 from invrepro._tables.schema import Count, Positive, Seed
 from invrepro.models import fleet
 from invrepro.models.fleet import Instance, Policy
@@ -81,7 +82,8 @@ def fleet_sweep(case: Instance, best: int, seconds: float | None) -> dict[int, R
     smallest = fleet.smallest_fleet(case)
     spread = np.geomspace(smallest, min(3 * max(best, smallest), 10_000), 7).round()
     sizes = sorted({*spread.astype(int).tolist(), max(best, smallest)})
-    return {m: fleet.solve(case.with_settings(vehicles=m), time_limit=seconds) for m in sizes}
+    solved = solved_along(case, "vehicles", sizes, time_limit=seconds)
+    return {size: result for size, (_, result) in zip(sizes, solved, strict=True)}
 
 
 def yardstick(case: Instance) -> Yardstick:

@@ -14,6 +14,7 @@ from invrepro import search
 from invrepro._arrays import Floats
 from invrepro._paths import example_path
 from invrepro._result import Result
+from invrepro._sweep import solved_along
 from invrepro._tables.schema import Count, Seed
 from invrepro.models import common_cycle
 from invrepro.models.common_cycle import Instance, Policy
@@ -179,10 +180,9 @@ def sensitivity(case: Instance, name: str, changes: Iterable[float]) -> pd.DataF
 
     `order_quantity` is the sum over the items, and `safety_factor` the mean.
     """
-    rows = []
-    for change in changes:
-        changed = case.scaled(name, 1 + change)
-        result = common_cycle.solve(changed)
+    changes, rows = list(changes), []
+    solved = solved_along(case, name, [f"x{1 + float(change)}" for change in changes])
+    for change, (changed, result) in zip(changes, solved, strict=True):
         plan = result.to_frame()
         cycle = plan["cycle"].iloc[0]
         rows.append(

@@ -4,9 +4,11 @@ from itertools import product
 from typing import Annotated, Any
 
 import pandas as pd
+from joblib import parallel_config
 from pydantic import Field
 
 from invrepro._result import Result
+from invrepro._sweep import solved_along
 from invrepro._tables.schema import Count, Positive, Seed
 from invrepro.models import routing
 from invrepro.models.routing import Instance, Policy
@@ -40,28 +42,27 @@ class Budget(Effort):
         return {"iterations": iterations, "trials": 2, "maps": 3, "seconds": 0.2}
 
 
-def _solve(case: Instance, method: str, seed: int, budget: Budget) -> Result[Policy]:
+def _options(case: Instance, method: str, budget: Budget) -> dict[str, Any]:
     is_timed = method == "local" or (method == "auto" and len(case.sites) > routing.EXACT_LIMIT + 1)
-    return routing.solve(
-        case,
-        method,
-        seed=seed,
-        time_limit=budget.seconds if is_timed else None,
-        particles=budget.particles,
-        iterations=budget.iterations,
-    )
+    return {
+        "time_limit": budget.seconds if is_timed else None,
+        "particles": budget.particles,
+        "iterations": budget.iterations,
+    }
 
 
 def cost_by(case: Instance, method: str, seed: int, budget: Budget) -> float:
     """Return a method's cost, or NaN if it finds no plan."""
-    return cost_or_nan(_solve(case, method, seed, budget))
+    return cost_or_nan(routing.solve(case, method, seed=seed, **_options(case, method, budget)))
 
 
 def decay_sweep(case: Instance, budget: Budget) -> dict[float, Result[Policy]]:
     """Solve for several rates of decay in store, from none to 1% an hour."""
     rates = sorted({0, 0.0005, 0.001, 0.002, 0.005, 0.01, case.settings.store_decay})
-    calls = [(case.with_settings(store_decay=rate), "auto", budget.seed, budget) for rate in rates]
-    return dict(zip(rates, in_parallel(_solve, calls, "Decay rates"), strict=True))
+    options = _options(case, "auto", budget)
+    with parallel_config(n_jobs=-1):  # the chapter needs its workers anyway
+        solved = solved_along(case, "store_decay", rates, seed=budget.seed, **options)
+    return {rate: result for rate, (_, result) in zip(rates, solved, strict=True)}
 
 
 def yardstick(case: Instance, budget: Budget, gaps: pd.DataFrame | None = None) -> Yardstick:
