@@ -1,5 +1,6 @@
 """The `invrepro` command. Each subcommand imports what it needs, so that help comes at once."""
 
+import inspect
 import json
 import os
 import sys
@@ -140,6 +141,7 @@ def solve(
     method: Annotated[str | None, typer.Option(help="The best we have, by default.")] = None,
     seed: Annotated[int, typer.Option(help="For methods that draw random numbers.")] = 0,
     time_limit: Annotated[float | None, typer.Option(help="In seconds.")] = None,
+    steps: Annotated[int | None, typer.Option(help="Limits routing's local search.")] = None,
     as_json: Annotated[bool, typer.Option("--json", help="Print the result as JSON.")] = False,
     out: Annotated[Path | None, typer.Option(help="Write the plan to a new CSV or xlsx.")] = None,
 ) -> None:
@@ -154,12 +156,13 @@ def solve(
         module = find_model(model)
         if out:
             check_destination(out)
+        if steps is not None and "steps" not in inspect.signature(module.solve).parameters:
+            raise InputError(f"--steps does not apply to {model}. Use --time-limit.")
+        limits = {"time_limit": time_limit} | ({} if steps is None else {"steps": steps})
         case, result = module.load(instance, **_named(settings)), None
         try:
             with watching(patience=0):  # writing too, so that one Ctrl-C cannot cost the plan
-                result = module.solve(
-                    case, method or module.METHODS[0], seed=seed, time_limit=time_limit
-                )
+                result = module.solve(case, method or module.METHODS[0], seed=seed, **limits)
                 if out and result.cost is not None:
                     write_table(result.to_frame(), out)
         finally:

@@ -97,10 +97,11 @@ def test_the_difference_of_slopes_matches_a_regression():
     assert expected[2] > 0.05
 
 
-def test_above_the_exact_limit_the_default_is_a_checked_plan_without_a_proof():
+def test_above_the_exact_limit_the_default_is_a_checked_plan_with_a_bound():
     case = widyadana.draw_case(40, 1)
     result = routing.solve(case, time_limit=0.3)
-    assert (result.status, result.bound) == ("feasible", None)
+    assert result.status == "feasible"
+    assert 0 < result.bound < result.cost
     assert sorted(stop["site"] for stop in result.plan) == sorted(case.names[1:])
 
 

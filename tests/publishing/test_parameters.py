@@ -46,7 +46,7 @@ CHANGES = {
         "handling_cost": 900, "transit_decay": 0.02, "store_decay": 0.004, "spoilage_cost": 90,
         "window_open": 0, "window_close": 7, "early_penalty": 0, "late_penalty": 0,
         "cycle_days": 2, "max_cycle_days": 2, "quick": False, "seed": 2, "particles": 9,
-        "iterations": 9, "trials": 3, "maps": 2, "seconds": 0.02,
+        "iterations": 9, "trials": 3, "maps": 2, "seconds": 0.02, "steps": 50,
     },
     "macedo": {
         "instance": example_path("macedo-season"), "budget": 1e6, "limit_orders": False, "seed": 2,

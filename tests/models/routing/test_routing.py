@@ -7,8 +7,8 @@ import pytest
 from scipy.integrate import solve_ivp
 
 from invrepro import InputError
-from invrepro.models import routing
-from invrepro.models.routing import Policy, Schedule
+from invrepro.models import _clock, routing
+from invrepro.models.routing import Policy, Schedule, _local
 from invrepro.models.routing._keys import balanced_cuts
 
 SETTINGS = routing.load().settings.model_dump()
@@ -127,3 +127,31 @@ def test_whole_numbers_are_the_names_that_they_spell(number):
     assert routing.check(case, twice).violations == ("1 is visited 2 times.",)
     with pytest.raises(InputError, match="no retailer called '2'"):
         routing.check(case, Policy([Schedule(2, [[number(2)]])]))
+
+
+@pytest.fixture(scope="module")
+def ring():
+    """Twenty retailers on a circle through the depot, so that the best tour goes round it."""
+    angles = np.linspace(0, 2 * np.pi, 22)[:-1]
+    sites = {"site": ["depot", *range(20)], "x": 50 * np.cos(angles), "y": 50 * np.sin(angles)}
+    sites = pd.DataFrame(sites | {"demand": [0, *[0.1] * 20]})
+    free = dict.fromkeys(["holding_cost", "handling_cost", "spoilage_cost", "early_penalty"], 0)
+    return routing.load({"sites": sites}, **SETTINGS | free | {"cycle_days": 1})
+
+
+def test_every_method_gets_one_bound_above_the_exact_limit(ring):
+    shortest = 21 * 100 * math.sin(math.pi / 21) / 24
+    tour = Policy([Schedule(1, [[1, 0, *range(2, 20)]])])
+    results = [routing.solve(ring, m, steps=3000) for m in ("local", "pso", lambda *_: tour)]
+    assert results[0].cost == pytest.approx(shortest)
+    (bound,) = {result.bound for result in results}
+    assert 0.95 * shortest < bound <= shortest
+    assert routing.solve(ring, "pso", bounded=False).bound is None
+
+
+def test_steps_give_one_plan_whatever_the_clock(ring, monkeypatch):
+    first = routing.solve(ring, "local", steps=40, seed=3, bounded=False)
+    assert "40 steps" in first.message
+    ticks = itertools.count(step=100.0)
+    monkeypatch.setattr(_local, "now", lambda: next(ticks) + _clock.now())
+    assert routing.solve(ring, "local", steps=40, seed=3, bounded=False) == first

@@ -181,8 +181,9 @@ def search_routes(model: Model, seed: int, effort: Effort) -> Routes:
     for days in _starting_cycles(model):
         until = min(effort.used + _TRIAL_SHARE, 1)
         costs[days] = search.cool(days, until, _TRIAL_STEPS * search.retailers)
-        is_past_the_best = search.routes and days > 1 + 1.5 * min(costs, key=costs.__getitem__)
-        if is_past_the_best or effort.used >= 1:
+        is_past_the_best = days > 1 + 1.5 * min(costs, key=costs.__getitem__)
+        # Out of time, a trial is only one greedy plan, and is worth making until there is a plan.
+        if search.routes and (is_past_the_best or effort.used >= 1):
             break
     ranked = sorted(costs, key=costs.__getitem__)
     starts = itertools.cycle(days for other in ranked[1:3] or ranked for days in (ranked[0], other))

@@ -20,7 +20,6 @@ from invrepro.report import in_parallel
 from invrepro.search._run import Agents, Iterations
 
 METHOD_NAMES = {"pso": "PSO", "random": "Random sampling", "local": "Local search"}
-BRIEF = 0.2  # seconds for the local search, where an exact optimum is there to compare
 _NO_END = 10**7  # iterations, when the clock decides
 
 
@@ -36,16 +35,19 @@ class Budget(Effort):
     trials: Annotated[int, Field(ge=2, le=1000)]
     maps: Count
     seconds: Positive
+    steps: Count = 120_000
 
     def _lower(self, size: int) -> dict[str, Any]:
         iterations = min(max(2000 // size, 2), 30)
-        return {"iterations": iterations, "trials": 2, "maps": 3, "seconds": 0.2}
+        return {"iterations": iterations, "trials": 2, "maps": 3, "seconds": 0.2, "steps": 20_000}
 
 
 def _options(case: Instance, method: str, budget: Budget) -> dict[str, Any]:
-    is_timed = method == "local" or (method == "auto" and len(case.sites) > routing.EXACT_LIMIT + 1)
+    is_large = len(case.sites) > routing.EXACT_LIMIT + 1
     return {
-        "time_limit": budget.seconds if is_timed else None,
+        "time_limit": budget.seconds if is_large and method in ("auto", "local") else None,
+        "steps": None if is_large else -(-budget.steps // 4),
+        "bounded": method == "auto",
         "particles": budget.particles,
         "iterations": budget.iterations,
     }
@@ -75,9 +77,7 @@ def yardstick(case: Instance, budget: Budget, gaps: pd.DataFrame | None = None) 
     seeds = range(budget.seed, budget.seed + budget.trials)
 
     def solve(case: Instance, method: str, seed: int = 0) -> Result[Policy]:
-        return routing.solve(
-            case, method, seed=seed, time_limit=BRIEF if method == "local" else None
-        )
+        return routing.solve(case, method, seed=seed, **_options(case, method, budget))
 
     local, exact_seconds = against_optimum(solve, case, {METHOD_NAMES["local"]: "local"}, seeds)
     rows = gaps[["Method", "Mean gap", "Seconds"]].itertuples(index=False)
@@ -124,15 +124,21 @@ def method_gaps(case: Instance, best: float, budget: Budget) -> pd.DataFrame:
 
 
 def large_cases(budget: Budget) -> pd.DataFrame:
-    """Give the local search and the paper's PSO equal time on 50 and 200 retailers."""
-    sizes, methods = (50, 200), ("local", "pso")
-    costs = in_parallel(_timed, [(*run, budget) for run in product(sizes, methods)], "Large cases")
-    columns = {METHOD_NAMES[method]: costs[i::2] for i, method in enumerate(methods)}
-    return pd.DataFrame({"Retailers": sizes, **columns})
+    """Hold the local search, limited by steps, and the paper's PSO, by time, against the bound."""
+    sizes = (50, 100) if budget.quick else (50, 100, 200)
+    # The largest takes longest, so it starts first.
+    rows = in_parallel(_large_case, [(size, budget) for size in sizes[::-1]], "Large cases")
+    return pd.DataFrame(rows[::-1])
 
 
-def _timed(retailers: int, method: str, budget: Budget) -> float | None:
+def _large_case(retailers: int, budget: Budget) -> dict[str, float | None]:
     case = draw_case(retailers, 1)
-    routing.solve(case, method, time_limit=0.01)  # so that loading compiled code is not timed
-    effort = {"seed": budget.seed, "particles": budget.particles, "iterations": _NO_END}
-    return routing.solve(case, method, time_limit=budget.seconds, **effort).cost
+    local = routing.solve(case, "local", seed=budget.seed, steps=budget.steps)
+    options: dict[str, Any] = {"particles": budget.particles, "iterations": _NO_END}
+    swarm = routing.solve(
+        case, "pso", seed=budget.seed, time_limit=budget.seconds, bounded=False, **options
+    )
+    assert local.bound is not None
+    costs = {METHOD_NAMES["local"]: cost_or_nan(local), METHOD_NAMES["pso"]: cost_or_nan(swarm)}
+    gaps = {f"{name}: gap": 1 - local.bound / cost for name, cost in costs.items()}
+    return {"Retailers": retailers, **costs, "Bound": local.bound, **gaps}

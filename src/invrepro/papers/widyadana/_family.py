@@ -14,7 +14,7 @@ from invrepro.models.routing._keys import key_problem, routes_of
 from invrepro.models.routing._model import model_of
 from invrepro.papers._reruns import breakdown
 from invrepro.papers._yardstick import cost_or_nan
-from invrepro.papers.widyadana._experiments import BRIEF, Budget, changed, cost_by
+from invrepro.papers.widyadana._experiments import Budget, changed, cost_by
 from invrepro.papers.widyadana._generate import draw_case
 from invrepro.papers.widyadana._statistics import INPUTS, orderings
 from invrepro.report import in_parallel
@@ -86,7 +86,6 @@ def _one_map(number: int, budget: Budget, family: bool) -> dict[str, float]:
         low, high = (cost_by(changed(case, name, c), "exact", 0, budget) for c in (-0.4, 0.4))
         row[label] = abs(high - low)
     if family:
-        budget = budget.model_copy(update={"seconds": min(budget.seconds, BRIEF)})
         row |= _swarms(case, best, number, budget)
     local = cost_by(case, "local", budget.seed, budget)
     return row | {"Local search gap": max(local / optimum - 1, 0)}
@@ -98,7 +97,12 @@ def _swarms(case: Instance, best: Result[Policy], number: int, budget: Budget) -
     row, seed, levels = {}, budget.seed + _RUNS * number, _levels(number)
     for label, scale in {"Larger swarm": _LARGER, "Swarm": 1}.items():
         swarm = routing.solve(
-            case, "pso", seed=seed, particles=scale * particles, iterations=scale * iterations
+            case,
+            "pso",
+            seed=seed,
+            particles=scale * particles,
+            iterations=scale * iterations,
+            bounded=False,
         )
         row[label] = max(cost_or_nan(swarm) / optimum - 1, 0)
     for label, result in {"PSO": swarm, "the optimum": best}.items():

@@ -6,10 +6,11 @@ import pandas as pd
 import pytest
 
 from invrepro.models import routing
-from invrepro.models.routing import _bound, _pricing
+from invrepro.models.routing import _bound, _pricing, _tours
 from invrepro.models.routing._bound import lower_bound
 from invrepro.models.routing._exact import best_routes
-from invrepro.models.routing._model import drive, model_of
+from invrepro.models.routing._local import Effort, search_routes
+from invrepro.models.routing._model import drive, model_of, price
 
 SETTINGS = routing.load().settings.model_dump()
 
@@ -126,3 +127,36 @@ def test_full_loads_on_a_map_too_large_to_price():
 @pytest.mark.parametrize(("demand", "km"), [(1, 601), (5, 10)])
 def test_a_retailer_too_far_or_too_heavy_means_no_plan(demand, km):
     assert lower_bound(build([demand], [[0, km], [km, 0]]), [], math.inf) == math.inf
+
+
+@pytest.mark.parametrize("seed", range(60))
+def test_the_search_finds_the_optimum_or_little_worse(seed):
+    model = awkward_model(seed, most=7)
+    routes, best = search_routes(model, 0, Effort(most_steps=10_000)), optimum(model)[1]
+    assert bool(routes) == (best < math.inf)
+    if routes:
+        assert len(routes) <= model.vehicles
+        assert sorted(s for _, own in routes for tour in own for s in tour) == [
+            *range(1, model.demand.size)
+        ]
+        assert best - 1e-9 <= price(model, routes) <= best * 1.01 + 1e-9
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_a_stop_is_priced_as_if_the_tour_were_driven_again(seed):
+    models = map(awkward_model, itertools.count(100 * seed))
+    model = next(each for each in models if each.demand.size > 3)
+    model = model._replace(hours=model.hours / 10)  # so that no tour overruns
+    days, last = int(model.most_weight.argmax()), model.demand.size - 1
+    plan, sites = _tours.empty_plan(model), list(range(1, last))
+    _tours.set_days(plan, 0, days)
+    for site in sites:
+        _tours.put_in(plan, site, _tours.end_of(plan, 0))
+    _tours.drive_again(model, plan, 0)
+    for place, before in enumerate([*sites, _tours.end_of(plan, 0)]):
+        ahead, behind = [0, *sites, 0][place : place + 2]
+        delay = model.hours[ahead, last] + model.hours[last, behind] - model.hours[ahead, behind]
+        longer = [*sites[:place], last, *sites[place:]]
+        expected = price(model, [(days, [longer])]) - price(model, [(days, [sites])])
+        priced = _tours.price_of_stop(model, plan, last, before, delay, 0.0)
+        assert priced == pytest.approx(expected, abs=1e-9)
