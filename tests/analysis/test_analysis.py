@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 from sklearn.svm import SVR
 
-from invrepro import InputError
+from invrepro import InputError, InputWarning
 from invrepro.analysis import comparison, pareto, svr, taguchi
 
 
@@ -23,6 +23,30 @@ def test_a_planted_effect_is_found_on_a_readers_own_design():
     assert table["share"].iloc[0] == pytest.approx(2 / 3)
     with pytest.raises(InputError, match="Replicate"):
         taguchi.anova(design, signal)
+
+
+@pytest.mark.parametrize(
+    ("levels", "message"),
+    [
+        (1, "C has one level"),
+        (taguchi.l9()["A"], "C is confounded"),
+        (taguchi.l9()["B"].map({1: "low", 2: "high", 3: "high"}), "C is confounded"),
+        ([None, *"xyxyxyxy"], "C has a blank level"),
+    ],
+)
+def test_a_factor_that_cannot_be_tested_is_named(levels, message):
+    responses = np.random.default_rng(0).normal(size=(9, 2))
+    with pytest.raises(InputError, match=message):
+        taguchi.anova(taguchi.l9().assign(C=levels), responses)
+
+
+def test_identical_replicates_give_shares_but_no_test():
+    design = taguchi.l9()
+    signal = (design["A"] + 2 * design["B"]).to_numpy()
+    with pytest.warns(InputWarning, match="replicates are identical"):
+        table = taguchi.anova(design, np.column_stack([signal, signal]))
+    assert table["share"].tolist() == pytest.approx([1 / 5, 4 / 5, 0, 0])
+    assert table[["F", "p"]].isna().all(axis=None)
 
 
 def test_students_sleep_data():

@@ -12,12 +12,13 @@ from statsmodels.formula.api import ols
 from statsmodels.stats.anova import anova_lm
 
 from invrepro._arrays import Floats
-from invrepro._errors import InputError, unknown_name
+from invrepro._errors import InputError, note, unknown_name
 from invrepro.analysis._numbers import finite
 
 __all__ = ["anova", "best_levels", "l9", "main_effects", "signal_to_noise"]
 
 Goal = Literal["smaller", "larger"]
+_NO_NOISE = 1e-20  # a share of the variation that rounding alone can leave
 
 
 def l9() -> pd.DataFrame:
@@ -59,18 +60,44 @@ def best_levels(design: pd.DataFrame, responses: ArrayLike, goal: Goal = "smalle
     return main_effects(design, responses, goal).idxmax()
 
 
+def _require_separable(design: pd.DataFrame) -> None:
+    """Refuse a design in which some factor's effect cannot be told from the others'."""
+    columns = np.ones((len(design), 1))
+    for name, levels in design.items():
+        if levels.isna().any():
+            raise InputError(f"The factor {name} has a blank level.")
+        if levels.nunique() < 2:
+            raise InputError(f"The factor {name} has one level, so no effect to test. Drop it.")
+        columns = np.hstack([columns, np.eye(levels.nunique())[levels.factorize()[0], 1:]])
+        if np.linalg.matrix_rank(columns) < columns.shape[1]:
+            raise InputError(
+                f"The factor {name} is confounded with those before it: their levels change "
+                "together, so their effects cannot be told apart. Drop it, or add runs."
+            )
+
+
 def anova(design: pd.DataFrame, responses: ArrayLike) -> pd.DataFrame:
-    """Test each factor's main effect. The columns are `share` of the variation, `F` and `p`."""
+    """Test each factor's main effect. The columns are `share` of the variation, `F` and `p`.
+
+    Where there is no noise to test against, `F` and `p` are NaN.
+    """
     table = _by_run(responses, len(design))
+    _require_separable(design)
     if table.size <= 1 + (design.nunique() - 1).sum():
         raise InputError("The factors use up every run, so noise cannot be measured. Replicate.")
     # Plain names, since a reader's own may not be valid in a formula.
     names = [f"factor{position}" for position in range(design.shape[1])]
     data = pd.DataFrame(design.to_numpy().repeat(table.shape[1], axis=0), columns=names)
     spread = table.std()
-    if not spread:
+    if not np.ptp(table):
         return pd.DataFrame({"share": 0.0, "F": np.nan, "p": np.nan}, index=design.columns)
     data["response"] = (table.ravel() - table.mean()) / spread
     fit = anova_lm(ols("response ~ " + " + ".join(f"C({n})" for n in names), data).fit(), typ=2)
     columns = {"share": fit["sum_sq"] / table.size, "F": fit["F"], "p": fit["PR(>F)"]}
+    if columns["share"].iloc[-1] < _NO_NOISE:
+        note(
+            "The factors explain the responses exactly, as when replicates are identical. With no "
+            "noise to test against, F and p are left blank."
+        )
+        columns |= {"F": np.nan, "p": np.nan}
     return pd.DataFrame(columns).iloc[:-1].set_axis(design.columns)
