@@ -20,7 +20,8 @@ def shares(runs: pd.DataFrame, measure: str, within: float, effort: str) -> pd.D
     if runs.empty:
         raise InputError("There are no runs to draw.")
     run = [runs[name] for name in ("method", "seed", "case") if name in runs]
-    needed = runs[effort].where(runs[measure] <= within, np.inf).groupby(run, sort=False).min()
+    when_close = runs[effort].astype(float).where(runs[measure] <= within, np.inf)
+    needed = when_close.groupby(run, sort=False).min()
     efforts = np.unique(runs[effort])
     efforts = np.concatenate([[efforts[0] / 1.5], efforts, [efforts[-1] * 1.2]])
     rows = [
