@@ -6,12 +6,12 @@ READY := .venv/.ready
 .PHONY: book pdf test wheel bench lint snapshot lock clean
 
 book: $(READY)
-	$(BIN)/invrepro book --out book/_build
+	$(BIN)/invrepro book --out book/_build --strict
 
 pdf: $(READY)
-	$(BIN)/invrepro book --out book/_build --pdf
+	$(BIN)/invrepro book --out book/_build --strict --pdf
 
-# Install a wheel in a new environment, away from the checkout, and use it.
+# Install a wheel away from the checkout, at the lowest versions that it declares, and use it.
 wheel: $(READY)
 	.ci/check-wheel
 

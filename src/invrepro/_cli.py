@@ -1,5 +1,6 @@
 """The `invrepro` command. Each subcommand imports what it needs, so that help comes at once."""
 
+import io
 import json
 import os
 import sys
@@ -19,7 +20,17 @@ from invrepro._parameters import converted, declared
 
 BUILD_FAILED, BAD_INPUT, NO_PLAN, INTERRUPTED = 1, 2, 3, 130
 
-app = typer.Typer(
+
+class _App(typer.Typer):
+    """Prints on any console, help included. A letter that it lacks is spelt as an escape."""
+
+    def __call__(self, *args: Any, **kwargs: Any) -> Any:
+        if isinstance(sys.stdout, io.TextIOWrapper):
+            sys.stdout.reconfigure(errors="backslashreplace")
+        return super().__call__(*args, **kwargs)
+
+
+app = _App(
     help="Inventory papers reproduced claim by claim, with an exact solver for each model.",
     add_completion=False,
     no_args_is_help=True,
@@ -90,6 +101,19 @@ def _plain_errors() -> Iterator[None]:
         raise typer.Exit(BUILD_FAILED if isinstance(error, BuildError) else BAD_INPUT) from None
 
 
+@contextmanager
+def _building() -> Iterator[None]:
+    """Answer Ctrl-C, or another request to stop, with one line."""
+    try:
+        from invrepro._publishing.stopping import stoppable
+
+        with _plain_errors(), stoppable():
+            yield
+    except KeyboardInterrupt:
+        typer.echo("Interrupted.", err=True)
+        raise typer.Exit(INTERRUPTED) from None
+
+
 @app.command()
 def book(
     out: Annotated[Path, typer.Option(help="The book goes in OUT/html.")] = Path("invrepro-book"),
@@ -97,12 +121,16 @@ def book(
         bool, typer.Option("--update-snapshot", help="Accept a changed ledger (for maintainers).")
     ] = False,
     pdf: Annotated[bool, typer.Option("--pdf", help="Also print it to a PDF in OUT.")] = False,
+    strict: Annotated[
+        bool, typer.Option("--strict", help="Fail on a changed ledger or a warning.")
+    ] = False,
 ) -> None:
     """Execute every chapter and build the book."""
-    from invrepro._publishing.book import build_book
+    with _building():
+        from invrepro._publishing.book import build_book
 
-    with _plain_errors():
-        typer.echo(f"Open {build_book(out, update_snapshot=update_snapshot, as_pdf=pdf)}")
+        page = build_book(out, strict=strict, update_snapshot=update_snapshot, as_pdf=pdf)
+        typer.echo(f"Open {page}")
 
 
 @app.command(cls=_ListsParameters)
@@ -119,9 +147,9 @@ def run(
 
     To list a chapter's parameters, give its PAPER with --help.
     """
-    from invrepro._publishing.record import read_parameters
+    with _building():
+        from invrepro._publishing.record import read_parameters
 
-    with _plain_errors():
         chosen = find_paper(paper)
         given = (read_parameters(file, chosen) if file else {}) | _named(parameters)
         values = converted(given, declared(chosen.notebook))

@@ -1,5 +1,7 @@
 """What must fail the build does."""
 
+import tempfile
+
 import nbformat
 import pandas as pd
 import pytest
@@ -31,6 +33,26 @@ def test_a_failing_cell_is_named(tmp_path):
     nbformat.write(new_notebook(cells=cells, metadata=KERNEL), tmp_path / "broken.ipynb")
     with pytest.raises(BuildError, match=r"broken\.ipynb failed in cell 3:\s+1 / divisor"):
         execute(tmp_path / "broken.ipynb", tmp_path / "out.ipynb", {"divisor": 0})
+
+
+def test_a_folder_may_have_any_name(tmp_path, monkeypatch):
+    folder = tmp_path / "{draft} $HOME Łódź"
+    folder.mkdir()
+    monkeypatch.setattr(tempfile, "tempdir", str(folder))
+    notebook = new_notebook(cells=[new_code_cell("6 * 7")], metadata=KERNEL)
+    nbformat.write(notebook, folder / "in.ipynb")
+    execute(folder / "in.ipynb", folder / "out.ipynb", {})
+    done = nbformat.read(folder / "out.ipynb", as_version=4)
+    assert done.cells[0].outputs[0].data["text/plain"] == "42"
+    assert done.metadata.papermill.input_path == "in.ipynb"
+
+
+def test_a_kernel_that_cannot_start_says_why(tmp_path, monkeypatch):
+    (tmp_path / "ipykernel_launcher.py").write_text("raise SystemExit('A broken install')")
+    monkeypatch.setenv("PYTHONPATH", str(tmp_path))
+    nbformat.write(new_notebook(metadata=KERNEL), tmp_path / "in.ipynb")
+    with pytest.raises(BuildError, match=r"A broken install\sin\.ipynb could not run"):
+        execute(tmp_path / "in.ipynb", tmp_path / "out.ipynb", {})
 
 
 def test_a_warning_fails_a_strict_render(tmp_path):

@@ -1,4 +1,6 @@
 import shutil
+import tempfile
+from pathlib import Path
 
 import pytest
 
@@ -6,11 +8,15 @@ from invrepro import InputError
 from invrepro._publishing.output import staged
 
 
+def fill(folder, files):
+    for name, text in files.items():
+        (folder / name).parent.mkdir(exist_ok=True)
+        (folder / name).write_text(text)
+
+
 def build(out, files, fail=False):
     with staged(out, "index.html") as scratch:
-        for name, text in files.items():
-            (scratch / name).parent.mkdir(exist_ok=True)
-            (scratch / name).write_text(text)
+        fill(scratch, files)
         if fail:
             raise KeyboardInterrupt
 
@@ -70,3 +76,60 @@ def test_a_damaged_manifest_protects_every_file(tmp_path, damaged):
     with pytest.raises(InputError, match="was not written by invrepro"):
         build(tmp_path, {"index.html": "new"})
     assert contents(tmp_path) == {"index.html": "old"}
+
+
+OLD = {"index.html": "old", "tables/plan.csv": "old", "tables/stale.csv": "old"}
+NEW = {"index.html": "new", "tables/plan.csv": "new", "tables/added.csv": "new"}
+
+
+def hold_open(patch, path):
+    """Refuse to move or replace a file, as Windows does while Excel has it."""
+    replace = Path.replace
+
+    def refusing(source, target):
+        if path in (source, target):
+            raise PermissionError(13, "The file is being used by another process")
+        return replace(source, target)
+
+    patch.setattr(Path, "replace", refusing)
+
+
+@pytest.mark.parametrize("name", OLD)
+def test_an_open_file_is_named_before_the_work_starts(tmp_path, monkeypatch, name):
+    build(tmp_path, OLD)
+    hold_open(monkeypatch, tmp_path / name)
+    with pytest.raises(InputError, match=f"{Path(name).name} is open"), staged(tmp_path):
+        pytest.fail("The work started.")
+
+
+@pytest.mark.parametrize("name", ["tables/plan.csv", "tables/added.csv", ".invrepro-files.json"])
+def test_a_file_opened_during_the_work_costs_neither_run(tmp_path, monkeypatch, name):
+    out = tmp_path / "out"
+    build(out, OLD)
+    before = sorted(out.rglob("*"))
+
+    def rebuild():
+        with staged(out) as scratch:
+            fill(scratch, NEW)
+            hold_open(monkeypatch, out / name)
+
+    with pytest.raises(InputError) as refusal:
+        rebuild()
+    monkeypatch.undo()
+    assert f"{out / name} is open" in str(refusal.value)
+    assert f"new results are in {tmp_path / 'out-2'}" in str(refusal.value)
+    assert (contents(out), sorted(out.rglob("*"))) == (OLD, before)
+    assert contents(tmp_path / "out-2") == NEW
+    build(out, NEW)  # the old files are still known to be ours
+    assert contents(out) == NEW
+
+
+def test_finished_work_survives_when_no_folder_will_take_it(tmp_path, monkeypatch):
+    monkeypatch.setattr(tempfile, "tempdir", str(tmp_path))
+    for folder in ("out", "out-2"):
+        hold_open(monkeypatch, tmp_path / folder / "index.html")
+    with pytest.raises(InputError) as refusal:
+        build(tmp_path / "out", NEW)
+    [kept] = tmp_path.glob("invrepro-*")
+    assert str(kept) in str(refusal.value)
+    assert contents(kept) == NEW

@@ -1,57 +1,66 @@
 """`invrepro book`. Nothing is cached, so no page can be stale."""
 
 import shutil
-import sys
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import pandas as pd
-from joblib import Parallel, cpu_count, delayed
+from joblib import cpu_count
 from nbformat import NotebookNode
 
 from invrepro._catalogue import PAPERS, all_notebooks
+from invrepro._errors import note
 from invrepro._paths import BOOK
 from invrepro._publishing import pdf, summaries, verdicts
-from invrepro._publishing.execute import execute
+from invrepro._publishing.execute import execute_all
 from invrepro._publishing.output import staged
 from invrepro._publishing.render import render, write_page
 
 
-def _execute(path: Path, source: Path, cores: int) -> NotebookNode:
-    print(f"Running {path.name}", file=sys.stderr, flush=True)
-    notebook = execute(path, source / path.name, {}, recompile=True, cores=cores)
-    write_page(notebook, source / path.name)
-    return notebook
-
-
-def _execute_all(source: Path) -> dict[str, NotebookNode]:
+def _execute_into(source: Path) -> dict[str, NotebookNode]:
     """Run two notebooks at a time, each on half of the cores: alone, one leaves a core idle."""
     paths, lanes = all_notebooks(), min(cpu_count(), 2)
     # The long chapters come last in the book. Starting with them lets the lanes end together.
-    calls = (delayed(_execute)(path, source, cpu_count() // lanes) for path in reversed(paths))
-    done = Parallel(n_jobs=lanes, batch_size=1)(calls)
-    return {path.stem: notebook for path, notebook in zip(paths, reversed(done), strict=True)}
+    done = execute_all(paths[::-1], {}, lanes=lanes, recompile=True, cores=cpu_count() // lanes)
+    executed = {path.stem: notebook for path, notebook in zip(paths, reversed(done), strict=True)}
+    for name, notebook in executed.items():
+        write_page(notebook, source / f"{name}.ipynb")
+    return executed
 
 
-def build_book(out: Path, *, update_snapshot: bool = False, as_pdf: bool = False) -> Path:
-    """Execute every notebook and render the book in `out`/html. Return its front page."""
+def build_book(
+    out: Path, *, strict: bool = False, update_snapshot: bool = False, as_pdf: bool = False
+) -> Path:
+    """Execute every notebook and render the book in `out`/html. Return its front page.
+
+    Other versions of the libraries can move a value in the ledger, or cause a warning. Either
+    fails a `strict` build, and is only reported by another.
+    """
+    strict, snapshot = strict or update_snapshot, BOOK / "verdicts.csv"
     if as_pdf:
         pdf.require_tools()
-    with staged(out, "html/index.html") as result, TemporaryDirectory() as scratch:
+    with (
+        staged(out, "html/index.html") as result,
+        TemporaryDirectory(ignore_cleanup_errors=True) as scratch,
+    ):
         source = Path(scratch, "book")
         shutil.copytree(BOOK, source, ignore=shutil.ignore_patterns("_build", ".*"))
-        executed = _execute_all(source)
+        executed = _execute_into(source)
         for paper in PAPERS.values():
             verdicts.require_every_exhibit(paper, executed[paper.chapter])
 
         ledgers = (verdicts.ledger_of(executed[paper.chapter]) for paper in PAPERS.values())
         ledger = pd.concat(ledgers, ignore_index=True)
-        verdicts.require_findings(ledger)
-        if update_snapshot:
-            verdicts.write_snapshot(ledger, BOOK / "verdicts.csv")
-        verdicts.require_snapshot(ledger, BOOK / "verdicts.csv")
-        summaries.write_all(executed, ledger, source / "_generated")
-        render(source, result / "html", strict=True)
+        if strict:
+            verdicts.require_findings(ledger)
+            if update_snapshot:
+                verdicts.write_snapshot(ledger, snapshot)
+            verdicts.require_snapshot(ledger, snapshot)
+        if moved := verdicts.changes(pd.read_csv(snapshot), ledger):
+            note("\n".join([summaries.MOVED, *moved]))
+        summaries.write_all(executed, ledger, moved, source / "_generated")
+        if (warnings := render(source, result / "html", strict=strict)) and not strict:
+            note(f"The pages were rendered with warnings:\n{warnings}")
         verdicts.write_ledger(ledger, result / "html")
         if as_pdf:
             pdf.print_book(result / "html", result / pdf.NAME)

@@ -60,7 +60,10 @@ def _is_example(model: str, source: str, reading: Mapping[str, Any]) -> bool:
 def run_chapter(paper: Paper, parameters: Mapping[str, Any], out: Path) -> Path:
     """Write the executed notebook, its page, tables, figures and record. Return the page."""
     known, name = declared(paper.notebook), paper.notebook.name
-    with staged(out, name, RECORD) as result, TemporaryDirectory() as scratch:
+    with (
+        staged(out, name, RECORD) as result,
+        TemporaryDirectory(ignore_cleanup_errors=True) as scratch,
+    ):
         defaults = {each: parameter.default for each, parameter in known.items()}
         (result / RECORD).write_text(describe(paper, {**defaults, **parameters}), encoding="utf-8")
         source = Path(scratch)

@@ -1,22 +1,27 @@
-"""Running a chapter's notebook through papermill, and reading what it showed."""
+"""Running notebooks through papermill, and reading what they showed."""
 
 import importlib
-import json
-import os
+import logging
 import re
 import sys
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Iterator, Mapping, Sequence
+from concurrent.futures import FIRST_EXCEPTION, ThreadPoolExecutor, wait
 from pathlib import Path
-from tempfile import TemporaryDirectory
 from typing import Any
 
+import nbformat
 import papermill
+from nbclient.exceptions import DeadKernelError
 from nbformat import NotebookNode
 
 from invrepro._errors import BuildError, InputError
+from invrepro._publishing.kernel import NAME, Kernel
+from invrepro._publishing.stopping import GLANCE, uninterrupted
 
 _COLOUR_CODE = re.compile(r"\x1b\[[\d;]*m")
+
+# papermill raises each error that it logs, and we report those in our own words.
+logging.getLogger("papermill").addFilter(lambda record: record.levelno < logging.ERROR)
 
 
 def execute(
@@ -27,22 +32,60 @@ def execute(
     recompile: bool = False,
     cores: int | None = None,
 ) -> NotebookNode:
-    """Run every cell of `source` in a new kernel, and save the result as `target`.
+    """Run every cell of `source` in a new kernel, and save the result as `target`."""
+    [notebook] = execute_all([source], parameters, recompile=recompile, cores=cores)
+    nbformat.write(notebook, target)
+    return notebook
 
-    `recompile` ignores Numba's cache, which misses a change to a function in another file. A
-    notebook that shares the machine is given its `cores`, and shows no progress bar.
+
+def execute_all(
+    sources: Sequence[Path],
+    parameters: Mapping[str, Any],
+    *,
+    lanes: int = 1,
+    recompile: bool = False,
+    cores: int | None = None,
+) -> list[NotebookNode]:
+    """Run `lanes` notebooks at a time, each in a new `Kernel`. A failure or Ctrl-C stops them all.
+
+    The kernels do the work, so a thread is enough to attend to each.
     """
     # On a new machine this builds the font cache, which would otherwise report itself in a cell.
     importlib.import_module("matplotlib.font_manager")
+    kernels = {source: Kernel(recompile, cores) for source in sources}
+    pool = ThreadPoolExecutor(lanes)
     try:
-        with _own_kernel(recompile, cores):
-            return papermill.execute_notebook(
-                str(source),
-                str(target),
+        runs = [pool.submit(_run, *job, parameters, cores is None) for job in kernels.items()]
+        unfinished = set(runs)
+        while unfinished:
+            finished, unfinished = wait(unfinished, GLANCE, FIRST_EXCEPTION)
+            for run in finished:
+                run.result()
+            for kernel in kernels.values():
+                kernel.look()
+        return [run.result() for run in runs]
+    finally:
+        with uninterrupted():
+            for kernel in reversed(kernels.values()):  # first those that are yet to start
+                kernel.stop()
+            pool.shutdown()
+
+
+def _run(source: Path, kernel: Kernel, parameters: Mapping[str, Any], alone: bool) -> NotebookNode:
+    bar = {"desc": source.name, "mininterval": 1, "leave": False}
+    try:
+        with kernel.running() as manager:
+            if not alone:
+                sys.stderr.write(f"Running {source.name}\n")
+            # papermill gets no path, since it would take braces in one for a template.
+            notebook: NotebookNode = papermill.execute_notebook(
+                nbformat.read(source, as_version=4),
+                None,
                 parameters=dict(parameters),
-                kernel_name="python3",
+                kernel_name=NAME,
+                km=manager,
                 request_save_on_cell_execute=False,
-                progress_bar=cores is None and {"desc": source.name, "mininterval": 1},
+                progress_bar=alone and bar,
             )
     except papermill.PapermillExecutionError as error:
         if error.ename == InputError.__name__:
@@ -53,28 +96,13 @@ def execute(
             f"{trace}\n\n{source.name} failed in cell {cell}:\n\n{error.source}\n\n"
             f"{error.ename}: {error.evalue}"
         ) from error
-
-
-@contextmanager
-def _own_kernel(recompile: bool, cores: int | None) -> Iterator[None]:
-    """Make `python3` mean this interpreter, whatever kernels the user has registered."""
-    launch = [sys.executable, "-m", "ipykernel_launcher", "--log-level=ERROR"]
-    kernel = {"argv": [*launch, "-f", "{connection_file}"], "language": "python"}
-    before = os.environ.get("JUPYTER_PATH")
-    with TemporaryDirectory() as folder:
-        spec = Path(folder, "kernels", "python3", "kernel.json")
-        spec.parent.mkdir(parents=True)
-        settings = {"NUMBA_CACHE_DIR": recompile and folder, "LOKY_MAX_CPU_COUNT": cores}
-        environment = {name: str(value) for name, value in settings.items() if value}
-        extras = {"display_name": "Python 3", "env": environment}
-        spec.write_text(json.dumps(kernel | extras), encoding="utf-8")
-        os.environ["JUPYTER_PATH"] = folder
-        try:
-            yield
-        finally:
-            del os.environ["JUPYTER_PATH"]
-            if before is not None:
-                os.environ["JUPYTER_PATH"] = before
+    except DeadKernelError as error:
+        message = f"{source.name}: the kernel died. It may have run out of memory."
+        raise BuildError(message) from error
+    except RuntimeError as error:  # as when the kernel cannot start
+        raise BuildError(f"{kernel.log}\n{source.name} could not run: {error}".strip()) from error
+    notebook.metadata.papermill.input_path = source.name  # in place of a copy of the notebook
+    return notebook
 
 
 def shown_in(notebook: NotebookNode) -> Iterator[tuple[dict[str, Any], dict[str, str]]]:

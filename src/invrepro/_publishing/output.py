@@ -7,16 +7,16 @@ files that it wrote. A later build replaces those only, and only if nobody has c
 import hashlib
 import json
 import shutil
-import signal
 from collections.abc import Iterable, Iterator, Mapping
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
+from itertools import count
 from pathlib import Path
-from tempfile import TemporaryDirectory
+from tempfile import mkdtemp
 
 from invrepro._errors import InputError
+from invrepro._publishing.stopping import uninterrupted
 
 MANIFEST = ".invrepro-files.json"
-_STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM)
 
 
 @contextmanager
@@ -24,13 +24,43 @@ def staged(destination: Path, *main_files: str) -> Iterator[Path]:
     """Yield a scratch folder, whose contents move to `destination` if the block succeeds.
 
     `main_files` are some that will be written, so that a clash shows before the work starts.
+    If one shows only afterwards, the finished work goes to another folder.
     """
     if destination.exists() and not destination.is_dir():
         raise InputError(f"{destination} is a file. Give a folder for --out.")
     _refuse_clashes(destination, main_files)
-    with TemporaryDirectory(prefix="invrepro-") as scratch:
-        yield Path(scratch)
-        _publish(Path(scratch), destination)
+    with ExitStack() as tidy:
+        scratch = Path(mkdtemp(prefix="invrepro-"))
+        tidy.callback(shutil.rmtree, scratch, ignore_errors=True)
+        yield scratch
+        try:
+            _publish(scratch, destination)
+        except (InputError, PermissionError) as error:
+            try:
+                _publish(scratch, kept := _free_name(destination))
+            except (InputError, OSError):
+                kept = scratch
+                tidy.pop_all()
+            raise InputError(
+                f"{destination} is as it was, and the new results are in {kept}.",
+                *str(error).splitlines(),
+            ) from error
+
+
+def _free_name(folder: Path) -> Path:
+    """Return the first of `folder`-2, `folder`-3, … that does not exist."""
+    names = (Path(f"{folder.resolve()}-{number}") for number in count(2))
+    return next(name for name in names if not name.exists())
+
+
+@contextmanager
+def _unless_open(path: Path) -> Iterator[None]:
+    """Explain Windows' refusal to move a file that another program has open."""
+    try:
+        yield
+    except PermissionError as error:
+        advice = "is open in another program, or is protected. Close it, or use another --out."
+        raise InputError(f"{path} {advice}") from error
 
 
 def _digest(path: Path) -> str:
@@ -38,19 +68,22 @@ def _digest(path: Path) -> str:
 
 
 def _ours(destination: Path) -> set[str]:
-    """Return the files that an earlier build wrote and that are still as it left them."""
+    """Return the files that an earlier build wrote and that are still as it left them.
+
+    Each is about to be replaced, so one that is open is an error.
+    """
     try:
         manifest = dict(json.loads((destination / MANIFEST).read_text(encoding="utf-8")))
     except (OSError, TypeError, ValueError):
         return set()
-    inside = destination.resolve()
-    return {
-        name
-        for name, digest in manifest.items()
-        if (path := (destination / name).resolve()).is_relative_to(inside)
-        and path.is_file()
-        and _digest(path) == digest
-    }
+    inside, ours = destination.resolve(), set()
+    for name, digest in manifest.items():
+        path = destination / name
+        with _unless_open(path):
+            if path.resolve().is_relative_to(inside) and path.is_file() and _digest(path) == digest:
+                path.replace(path)  # which changes nothing, but is refused as a real move would be
+                ours.add(name)
+    return ours
 
 
 def _in_the_way(destination: Path, names: Iterable[str], replaceable: set[str]) -> list[Path]:
@@ -86,29 +119,35 @@ def _publish(scratch: Path, destination: Path) -> None:
     manifest = {path.relative_to(scratch).as_posix(): _digest(path) for path in files}
     _refuse_clashes(destination, manifest)
     destination.mkdir(parents=True, exist_ok=True)
-    # The slow copy, which can fill the disk, comes first. Only renames touch the old results.
-    with TemporaryDirectory(prefix=".incoming-", dir=destination) as incoming:
-        shutil.copytree(scratch, incoming, dirs_exist_ok=True)
-        Path(incoming, MANIFEST).write_text(json.dumps(manifest, indent=1), encoding="utf-8")
-        stale = _ours(destination) - manifest.keys()
-        with _uninterrupted():
-            for name in stale:
-                (destination / name).unlink()
-                with suppress(OSError):  # the folder stays while anything is left in it
-                    (destination / name).parent.rmdir()
-            for name in [*manifest, MANIFEST]:
-                (destination / name).parent.mkdir(parents=True, exist_ok=True)
-                Path(incoming, name).replace(destination / name)
-
-
-@contextmanager
-def _uninterrupted() -> Iterator[None]:
-    """Ignore Ctrl-C and requests to stop, for the moment in which results are half old."""
-    handlers = {}
-    with suppress(ValueError):  # only the main thread gets signals
-        handlers = {kind: signal.signal(kind, signal.SIG_IGN) for kind in _STOP_SIGNALS}
+    work = Path(mkdtemp(prefix=".incoming-", dir=destination))
+    new, old = work / "new", work / "old"
     try:
-        yield
+        # The slow copy, which can fill the disk, comes first. Only renames touch the old results.
+        shutil.copytree(scratch, new)
+        (new / MANIFEST).write_text(json.dumps(manifest, indent=1), encoding="utf-8")
+        earlier = sorted(_ours(destination)) + [MANIFEST] * (destination / MANIFEST).is_file()
+        # Numbers keep the paths short, and inside `old` whatever the manifest says.
+        moves = [(destination / name, old / str(number)) for number, name in enumerate(earlier)]
+        moves += [(new / name, destination / name) for name in [*manifest, MANIFEST]]
+        with uninterrupted():
+            _move_all(moves, work)
+            shutil.rmtree(old, ignore_errors=True)
     finally:
-        for kind, handler in handlers.items():
-            signal.signal(kind, handler)
+        shutil.rmtree(new, ignore_errors=True)
+        for folder in (old, work):  # they stay if an old file could not be put back
+            with suppress(OSError):
+                folder.rmdir()
+    for name in earlier:
+        with suppress(OSError):  # a folder stays while anything is left in it
+            (destination / name).parent.rmdir()
+
+
+def _move_all(moves: list[tuple[Path, Path]], work: Path) -> None:
+    """Make every move into or out of the folder `work`, or undo those that were made."""
+    with ExitStack() as undo:
+        for source, target in moves:
+            with _unless_open(target if source.is_relative_to(work) else source):
+                target.parent.mkdir(parents=True, exist_ok=True)
+                source.replace(target)
+            undo.callback(target.replace, source)
+        undo.pop_all()

@@ -1,6 +1,7 @@
 """The built pages as one PDF. A browser prints them, so they look as they do on screen."""
 
 import io
+import os
 import shutil
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -12,12 +13,17 @@ import yaml
 
 from invrepro._errors import BuildError
 from invrepro._paths import BOOK
+from invrepro._publishing.stopping import run_python
 
 if TYPE_CHECKING:
     from playwright.sync_api import Browser
 
 NAME = "invrepro.pdf"
 _BROWSERS = ("chromium", "chromium-browser", "google-chrome", "chrome", "msedge")
+# Windows and macOS keep their browsers off the PATH.
+_ON_WINDOWS = ("Google/Chrome/Application/chrome.exe", "Microsoft/Edge/Application/msedge.exe")
+_PROGRAM_FOLDERS = ("PROGRAMFILES", "PROGRAMFILES(X86)", "LOCALAPPDATA")
+_ON_MACOS = "/Applications/Google Chrome.app/Contents/MacOS/Google Chrome"
 _FOR_PAPER = """async () => {
     await window.MathJax?.startup?.promise;
     document.querySelectorAll('details').forEach(fold => fold.open = true);
@@ -30,7 +36,9 @@ _FOR_PAPER = """async () => {
 
 def find_browser() -> str | None:
     """Return the path of Chromium, or of a browser made from it."""
-    return next(filter(None, map(shutil.which, _BROWSERS)), None)
+    folders = filter(None, map(os.environ.get, _PROGRAM_FOLDERS))
+    installed = [str(Path(folder, program)) for folder in folders for program in _ON_WINDOWS]
+    return next(filter(None, map(shutil.which, [*_BROWSERS, *installed, _ON_MACOS])), None)
 
 
 def require_tools() -> None:
@@ -58,13 +66,22 @@ def page_names() -> list[str]:
 
 def print_book(html: Path, target: Path) -> None:
     """Print every page with its solutions unfolded, and bookmark each."""
+    pages = ((html / f"{name}.html").resolve().as_uri() for name in page_names())
+    # In a process of its own, which Ctrl-C can end along with the browser.
+    code = f"import sys, {__name__} as pdf; pdf._print_pages(*sys.argv[1:])"
+    failed, said = run_python(code, target, *pages)
+    if failed:
+        raise BuildError(f"The PDF could not be printed:\n{said}")
+
+
+def _print_pages(target: str, *addresses: str) -> None:
     from pypdf import PdfWriter
 
     book = PdfWriter()
     with browser() as chromium:
         page = chromium.new_page()
-        for name in page_names():
-            page.goto((html / f"{name}.html").resolve().as_uri())
+        for address in addresses:
+            page.goto(address)
             page.evaluate(_FOR_PAPER)
             printed = page.pdf(
                 format="A4",

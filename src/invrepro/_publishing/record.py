@@ -35,7 +35,9 @@ def _input_hashes(paper: Paper, parameters: Mapping[str, Any]) -> dict[str, str]
     hashes = {}
     for label, source in sources.items():
         for path in sorted(source.iterdir()) if source.is_dir() else [source]:
-            if path.suffix.lower() in TEXT_SUFFIXES + WORKBOOK_SUFFIXES and path.is_file():
+            is_table = path.suffix.lower() in TEXT_SUFFIXES + WORKBOOK_SUFFIXES and path.is_file()
+            # Beside an open workbook, Excel keeps a lock file that cannot be read.
+            if is_table and not path.name.startswith("~$"):
                 with path.open("rb") as file:
                     hashes[f"{label}/{path.name}"] = hashlib.file_digest(file, "sha256").hexdigest()
     return hashes

@@ -2,13 +2,13 @@
 
 import copy
 import shutil
-import subprocess
 import sys
 from pathlib import Path
 
 import nbformat
 
 from invrepro._errors import BuildError
+from invrepro._publishing.stopping import run_python
 from invrepro.report._html import STYLESHEET
 
 
@@ -27,15 +27,20 @@ def _is_content(output: nbformat.NotebookNode) -> bool:
     return not (is_spent_progress_bar or is_stylesheet)
 
 
-def render(source: Path, html: Path, *, strict: bool) -> None:
-    """Build the book in `source` into the new folder `html`. If `strict`, a warning fails it."""
+def render(source: Path, html: Path, *, strict: bool) -> str:
+    """Build the book in `source` into the new folder `html`, and return Sphinx's warnings.
+
+    If `strict`, a warning fails it.
+    """
     (source / "_static").mkdir(exist_ok=True)
     shutil.copy(STYLESHEET, source / "_static")
-    command = [sys.executable, "-c", "from jupyter_book.cli.main import main; main()"]
-    command += ["build", str(source), "--all", *(["-W", "-n", "--keep-going"] if strict else [])]
+    options = ["--all", *(["-W", "-n", "--keep-going"] if strict else [])]
     print("Rendering the pages", file=sys.stderr)
-    done = subprocess.run(command, capture_output=True, text=True, errors="replace", check=False)
-    if done.returncode:
-        warnings = done.stderr.split("Traceback (most recent call last)")[0].strip()
-        raise BuildError(f"The pages could not be rendered:\n{warnings or done.stderr}")
+    failed, said = run_python(
+        "from jupyter_book.cli.main import main; main()", "build", source, *options
+    )
+    if failed:
+        warnings = said.split("Traceback (most recent call last)")[0].strip()
+        raise BuildError(f"The pages could not be rendered:\n{warnings or said}")
     shutil.move(source / "_build" / "html", html)
+    return said

@@ -19,10 +19,18 @@ from invrepro.ledger import VERDICTS, WEIGHTS
 from invrepro.report import _claims, _html
 
 Executed = Mapping[str, NotebookNode]
+MOVED = (
+    "This build's ledger differs from the published one, perhaps because the libraries or the "
+    "machine differ. The prose may not fit the rows that moved."
+)
 
 
-def write_all(executed: Executed, ledger: pd.DataFrame, folder: Path) -> None:
-    """Write each part to `folder`. `executed` holds the notebooks by the names of their pages."""
+def write_all(executed: Executed, ledger: pd.DataFrame, moved: list[str], folder: Path) -> None:
+    """Write each part to `folder`.
+
+    `executed` holds the notebooks by the names of their pages, and `moved` says how the ledger
+    differs from its snapshot.
+    """
     linked = ledger.assign(address=_addresses(executed, ledger))
     parts = {
         "scorecard.html": _scorecard(ledger),
@@ -32,12 +40,23 @@ def write_all(executed: Executed, ledger: pd.DataFrame, folder: Path) -> None:
         "ledger.html": _filtered_ledger(linked),
         "build.html": _build(executed),
     }
+    if moved:
+        rows = "".join(f"<li>{_html.text(change)}</li>" for change in moved)
+        link = '<p><a href="build.html#moved">See what moved</a>.</p>'
+        parts["build.html"] = _warning(f'<ul id="moved">{rows}</ul>') + parts["build.html"]
+        for name in ("scorecard.html", "ledger.html"):
+            parts[name] = _warning(link) + parts[name]
     for name, paper in PAPERS.items():
         parts[f"errata-{name}.txt"] = _errata(paper, executed, linked[linked["paper"] == name])
         parts[f"parameters-{name}.html"] = _parameters(paper)
     folder.mkdir()
     for name, text in parts.items():
         (folder / name).write_text(text, encoding="utf-8")
+
+
+def _warning(details: str) -> str:
+    title = '<p class="admonition-title">Some results moved</p>'
+    return f'<div class="admonition warning">{title}<p>{_html.text(MOVED)}</p>{details}</div>'
 
 
 def _passed_on(notebook: NotebookNode, key: str) -> list[Any]:
