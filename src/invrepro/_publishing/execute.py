@@ -15,7 +15,7 @@ from nbclient.exceptions import DeadKernelError
 from nbformat import NotebookNode
 
 from invrepro._errors import BuildError, InputError
-from invrepro._publishing.kernel import NAME, Kernel
+from invrepro._publishing.kernel import Kernel
 from invrepro._publishing.stopping import GLANCE, uninterrupted
 
 _COLOUR_CODE = re.compile(r"\x1b\[[\d;]*m")
@@ -82,7 +82,7 @@ def _run(source: Path, kernel: Kernel, parameters: Mapping[str, Any], alone: boo
                 nbformat.read(source, as_version=4),
                 None,
                 parameters=dict(parameters),
-                kernel_name=NAME,
+                kernel_name="python3",
                 km=manager,
                 request_save_on_cell_execute=False,
                 progress_bar=alone and bar,

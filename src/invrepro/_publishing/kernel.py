@@ -17,7 +17,7 @@ from jupyter_client.manager import AsyncKernelManager
 from invrepro._errors import BuildError
 from invrepro._publishing.stopping import Family
 
-NAME = "python3"
+_NAME = "invrepro"  # "python3" would make Jupyter import ipykernel here, and its noisy debugger
 
 
 class Kernel:
@@ -90,10 +90,10 @@ def _manager(home: Path, tidy: ExitStack) -> AsyncKernelManager:
     launch = [sys.executable, "-m", "ipykernel_launcher", "-f", "{connection_file}"]
     launch += ["--log-level=ERROR", "--HistoryManager.hist_file=:memory:"]
     spec = {"argv": launch, "language": "python", "display_name": "Python 3"}
-    (home / NAME).mkdir(parents=True)
-    (home / NAME / "kernel.json").write_text(json.dumps(spec), encoding="utf-8")
+    (home / _NAME).mkdir(parents=True)
+    (home / _NAME / "kernel.json").write_text(json.dumps(spec), encoding="utf-8")
     return Manager(
-        kernel_name=NAME,
+        kernel_name=_NAME,
         kernel_spec_manager=KernelSpecManager(kernel_dirs=[str(home)]),
         connection_file=str(home / "connection.json"),
     )
