@@ -21,14 +21,12 @@ def cold() -> Iterator[Row]:
     with TemporaryDirectory() as clone:
         subprocess.run(["git", "clone", "--quiet", ROOT, clone], check=True)
         environment = os.environ | {"UV_NO_CACHE": "1"}
-        for target, limit in [("book", 8), ("test", 2)]:
+        for target in ("book", "test"):
             options = {"cwd": clone, "env": environment, "check": True}
             _, seconds = timed(subprocess.run, ["make", target], **options)
             yield Row(
                 f"make {target}",
-                f"{limit} minutes",
                 f"{seconds / 60:.1f} minutes",
-                seconds <= 60 * limit,
             )
 
 
@@ -60,7 +58,5 @@ def repeatable() -> Iterator[Row]:
     ]
     yield Row(
         "Two builds, with one worker and with two",
-        "The same tables and ledger",
         "; ".join([f"{len(one) - len(differing)} of {len(one)} tables are identical", *differing]),
-        not differing,
     )

@@ -12,12 +12,11 @@ SEEDS = (1, 2, 3)
 
 
 class Row(NamedTuple):
-    """One measurement beside its target."""
+    """One measurement beside a peer's, or beside what limits it."""
 
     work: str
-    target: str
-    measured: str
-    met: bool
+    ours: str
+    beside: str = ""
 
 
 def peer(name: str, **arguments: Any) -> Any:

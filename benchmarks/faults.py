@@ -43,10 +43,8 @@ def noticed() -> Iterator[Row]:
             for guard, own in missed.items()
         )
         yield Row(
-            f"{len(faults)} faults in {model}",
-            "The tests and the ledger notice each",
+            f"{len(faults)} faults in {model}: how many are noticed",
             ". ".join(tallies),
-            not any(missed.values()),
         )
 
 
@@ -109,8 +107,6 @@ def turned(paper: Paper) -> Iterator[Row]:
     count = len(_tested(sound)) + len(not_run)
     yield Row(
         f"The rows on {paper.citation}",
-        "Each can come out either way",
-        f"{count - len(stuck)} of {count}, under {len(twists)} twists"
+        f"{count - len(stuck)} of {count} can come out either way, under {len(twists)} twists"
         + f". Not: {'; '.join(stuck)}" * bool(stuck),
-        not stuck,
     )

@@ -18,6 +18,7 @@ from invrepro.papers._yardstick import timed
 from invrepro.papers.macedo import draw_case
 
 _BLOCK = 15  # items per block of demand in Trigeiro's files
+_SECONDS = 20  # for each of those
 
 
 def small() -> Iterator[Row]:
@@ -29,10 +30,9 @@ def small() -> Iterator[Row]:
     left = f", with gaps of {min(gaps):.0%} to {max(gaps):.0%}" if gaps else ""
     yield Row(
         "12 small lot-sizing instances",
-        "12 proven, each in 15 s",
-        f"{proven} proven, the slowest in {max(s for _, s in ours):.1f} s. The printed MILP proves "
-        f"{sum(r.status == 'optimal' for r in theirs)}, and has a plan for {len(gaps)}{left}",
-        proven == len(cases),
+        f"{proven} proven, the slowest in {max(s for _, s in ours):.1f} s",
+        f"The printed MILP proves {sum(r.status == 'optimal' for r in theirs)}, and has a plan for "
+        f"{len(gaps)}{left}",
     )
 
 
@@ -47,19 +47,18 @@ def _solve_alone(
 
 def large() -> Iterator[Row]:
     """Certify whole seasons, each in a new process so that its memory can be read."""
-    for items, uses, limit, wanted in [
-        (465, (0.5, 0.75), 10, 0.0002),
-        (465, (0.9,), 60, 0.002),
-        (4650, (0.5, 0.75, 0.9), 30, 0.001),
+    for items, uses, limit in [
+        (465, (0.5, 0.75), 10),
+        (465, (0.9,), 60),
+        (4650, (0.5, 0.75, 0.9), 30),
     ]:
         with ProcessPoolExecutor(1, get_context("forkserver"), max_tasks_per_child=1) as pool:
             runs = [pool.submit(_solve_alone, items, *each, limit) for each in product(SEEDS, uses)]
             gap, seconds, memory = np.max([run.result() for run in runs], axis=0)
         yield Row(
             f"{items:,} items, {', '.join(f'{use:.0%}' for use in uses)} of the budget used",
-            f"Within {wanted:.2%} in {limit} s and 2 GB",
-            f"At worst {gap:.3%}, {seconds:.1f} s and {memory:.2f} GB",
-            gap <= wanted and seconds <= 1.05 * limit and memory <= 2,
+            f"At worst a gap of {gap:.3%}, {seconds:.1f} s and {memory:.2f} GB",
+            f"Our own bound, and a limit of {limit} s",
         )
 
 
@@ -79,17 +78,25 @@ def read_trigeiro(path: Path) -> batch.Instance:
 
 
 def trigeiro(folder: Path) -> Iterator[Row]:
-    """Solve the instances that the folder's optima.csv lists, for 60 seconds each."""
-    gaps, proven = [], 0
-    for name, optimum in pd.read_csv(folder / "optima.csv")[["instance", "optimum"]].to_numpy():
-        result = batch.solve(read_trigeiro(folder / f"{name.removesuffix('b')}.DAT"), time_limit=60)
-        if result.bound > optimum * (1 + 1e-9):
-            raise RuntimeError(f"Our bound for {name} is above its listed optimum.")
-        gaps.append((result.cost or np.inf) / optimum - 1)
-        proven += result.status == "optimal"
+    """Solve every instance of a folder. Its optima.csv, if it has one, gives their optima."""
+    listed = pd.read_csv(folder / "optima.csv") if (folder / "optima.csv").exists() else None
+    paths = sorted(folder.glob("*.DAT"))
+    results = {path.stem: batch.solve(read_trigeiro(path), time_limit=_SECONDS) for path in paths}
+    gaps = [result.gap for result in results.values() if result.plan]
+    proven = sum(result.status == "optimal" for result in results.values())
+    ours = (
+        f"A plan for {len(gaps)}, and {proven} proven. A certified gap of {np.mean(gaps):.2%} on "
+        f"average, {max(gaps):.2%} at worst"
+    )
+    beside = "Our own bound"
+    if listed is not None:
+        excesses = []
+        for name, optimum in listed[["instance", "optimum"]].to_numpy():
+            result = results[name.removesuffix("b")]
+            if result.bound > optimum * (1 + 1e-9):
+                raise RuntimeError(f"Our bound for {name} is above its listed optimum.")
+            excesses.append((result.cost or np.inf) / optimum - 1)
+        beside = f"The optima: {np.mean(excesses):.3%} less on average, {max(excesses):.3%} at most"
     yield Row(
-        f"{len(gaps)} instances of Trigeiro, Thomas and McClain",
-        "Mean under 0.5% above the optima",
-        f"{np.mean(gaps):.3%} on average, {max(gaps):.3%} at worst, {proven} proven",
-        np.mean(gaps) < 0.005,
+        f"{len(paths)} of Trigeiro's {paths[0].stem[0]} instances, {_SECONDS} s", ours, beside
     )

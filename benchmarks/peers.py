@@ -60,9 +60,14 @@ def pymoo(method: str, model: str, size: int, evaluations: int, seed: int) -> di
 
 
 def pyvrp(
-    distances: list[list[int]], loads: list[int], capacity: int, seconds: float, seed: int
-) -> float:
-    """Return the length of the shortest tours found."""
+    distances: list[list[int]],
+    loads: list[int],
+    capacity: int,
+    tours: int,
+    seconds: float,
+    seed: int,
+) -> float | None:
+    """Return the length of the shortest tours found, if any fit."""
     from pyvrp import Model
     from pyvrp.stop import MaxRuntime
 
@@ -71,11 +76,12 @@ def pyvrp(
     model.add_depot(places[0])
     for place, load in zip(places[1:], loads[1:], strict=True):
         model.add_client(place, delivery=load)
-    model.add_vehicle_type(len(loads) - 1, capacity=capacity)
+    model.add_vehicle_type(tours, capacity=capacity)
     for start, row in zip(places, distances, strict=True):
         for end, distance in zip(places, row, strict=True):
             model.add_edge(start, end, distance)
-    return model.solve(MaxRuntime(seconds), seed=seed, display=False).cost()
+    result = model.solve(MaxRuntime(seconds), seed=seed, display=False)
+    return result.cost() if result.is_feasible() else None
 
 
 if __name__ == "__main__":

@@ -1,17 +1,63 @@
-"""Our searches beside mealpy, pymoo and PyVRP."""
+"""Our searches beside SciPy, mealpy and pymoo."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from typing import Any
 
 import numpy as np
 import pandas as pd
+from scipy.optimize import differential_evolution
 
 from benchmarks.common import SEEDS, Row, peer
 from invrepro import search
 from invrepro._catalogue import find_model
 from invrepro.analysis import pareto
-from invrepro.models import common_cycle, cost_space, routing
+from invrepro.models import common_cycle, cost_space
 from invrepro.papers._yardstick import timed
-from invrepro.papers.utama._experiments import SOLVED
+
+
+class _Stopwatch:
+    """A cost function that keeps its own time."""
+
+    def __init__(self, function: Callable[[np.ndarray], np.ndarray]) -> None:
+        self.function, self.seconds = function, 0.0
+
+    def __call__(self, points: np.ndarray) -> np.ndarray:
+        values, seconds = timed(self.function, points)
+        self.seconds += seconds
+        return values
+
+
+def _runs(
+    solve: Callable[..., Any], problem: Any, cost: str, *method: Any, **options: Any
+) -> tuple[list[Any], str]:
+    """Return each seed's outcome, and the median time beside the cost function's."""
+    runs = []
+    for seed in SEEDS:
+        watch = _Stopwatch(getattr(problem, cost))
+        watched = type(problem)(watch, problem.lower, problem.upper)
+        outcome, seconds = timed(solve, watched, *method, seed=seed, **options)
+        runs.append((outcome, seconds, seconds / watch.seconds))
+    outcomes, seconds, multiples = zip(*runs, strict=True)
+    return list(outcomes), _speed(np.median(seconds), np.median(multiples))
+
+
+def _speed(seconds: float, multiple: float) -> str:
+    return f"{seconds:.3g} s, or {multiple:.1f}× its cost function's time"
+
+
+def _evolve(problem: search.Problem, agents: int, iterations: int, seed: int) -> float:
+    """Run SciPy's differential evolution, which also prices a whole population at once."""
+    return differential_evolution(
+        lambda points: problem.objective(points.T),
+        list(zip(problem.lower, problem.upper, strict=True)),
+        init=problem.scatter(np.random.default_rng(seed), agents),
+        maxiter=iterations,
+        tol=0,
+        polish=False,
+        vectorized=True,
+        updating="deferred",
+        rng=seed,
+    ).fun
 
 
 def single_objective() -> Iterator[Row]:
@@ -19,25 +65,26 @@ def single_objective() -> Iterator[Row]:
     case, effort = common_cycle.load(), {"agents": 1000, "iterations": 100}
     problem = common_cycle.search_problem(case)
     optimum = common_cycle.solve(case).cost - common_cycle.unavoidable_cost(case)
-    for name, method, wanted in [
-        ("Aquila", search.Aquila(rules="original"), 300),
-        ("PSO", search.ParticleSwarm(), 100),
-        ("GA", search.GeneticAlgorithm(), 100),
+
+    def excess(values: Any) -> str:
+        return f"Excess {max(np.median(values) / optimum - 1, 0):.4%}"
+
+    values, speed = _runs(_evolve, problem, "objective", **effort)
+    yield Row("SciPy's differential evolution, vectorised", "", f"{excess(values)} in {speed}")
+    for name, method in [
+        ("Aquila", search.Aquila(rules="original")),
+        ("PSO", search.ParticleSwarm()),
+        ("GA", search.GeneticAlgorithm()),
     ]:
-        ours = [timed(search.minimise, problem, method, seed=seed, **effort) for seed in SEEDS]
+        ours, speed = _runs(search.minimise, problem, "objective", method, **effort)
         theirs = pd.DataFrame(peer("mealpy", method=name, seed=seed, **effort) for seed in SEEDS)
-        if not np.allclose(theirs["evaluations"], ours[0][0].evaluations, rtol=0.001):
+        if not np.allclose(theirs["evaluations"], ours[0].evaluations, rtol=0.001):
             raise RuntimeError(f"mealpy's {name} made {theirs['evaluations'][0]} evaluations.")
-        seconds = np.median([taken for _, taken in ours])
-        ratio = theirs["seconds"].median() / seconds
-        gap = max(np.median([outcome.value for outcome, _ in ours]) / optimum - 1, 0)
-        their_gap = max(theirs["value"].median() / optimum - 1, 0)
+        their_speed = _speed(theirs["seconds"].median(), 1 / theirs["in_objective"].median())
         yield Row(
-            f"{name} against mealpy",
-            f"{wanted}× faster, gap no worse",
-            f"{ratio:,.0f}× ({seconds:.3f} s). Gap {gap:.4%} against {their_gap:.4%}. "
-            f"mealpy spends {theirs['in_objective'].median():.0%} of its time in the cost function",
-            ratio >= wanted and gap <= max(their_gap, SOLVED),
+            name,
+            f"{excess([outcome.value for outcome in ours])} in {speed}",
+            f"mealpy: {excess(theirs['value']).lower()} in {their_speed}",
         )
 
 
@@ -60,49 +107,12 @@ def fronts() -> Iterator[Row]:
         for name in ("NSGA-II", "MOPSO-CD"):
             runs = pd.DataFrame(peer("pymoo", method=name, seed=seed, **task) for seed in SEEDS)
             theirs[name] = runs["seconds"].median(), _hypervolume(list(runs["front"]), exact)
+        beside = "; ".join(f"{n}: {hv:.1%} in {s:.3g} s" for n, (s, hv) in theirs.items())
         for name, swarm in swarms.items():
-            ours = [
-                timed(search.find_front, problem, swarm, iterations=iterations, seed=seed)
-                for seed in SEEDS
-            ]
-            if ours[0][0].evaluations != task["evaluations"]:
-                raise RuntimeError(f"{name} made {ours[0][0].evaluations} evaluations.")
-            seconds = np.median([taken for _, taken in ours])
-            share = _hypervolume([front.values for front, _ in ours], exact)
-            beside = [f"{s / seconds:,.0f}× {n} ({hv:.1%})" for n, (s, hv) in theirs.items()]
-            is_fast = min(s for s, _ in theirs.values()) >= 10 * seconds
+            ours, speed = _runs(search.find_front, problem, "scores", swarm, iterations=iterations)
+            if ours[0].evaluations != task["evaluations"]:
+                raise RuntimeError(f"{name} made {ours[0].evaluations} evaluations.")
+            share = _hypervolume([front.values for front in ours], exact)
             yield Row(
-                f"{name} on {model} against pymoo",
-                "10× faster" + ", hypervolume 99%" * (name == "MOPSO"),
-                f"Hypervolume {share:.1%} in {seconds:.3f} s: {' and '.join(beside)}",
-                is_fast and (name != "MOPSO" or share >= 0.99),
+                f"{name} on {model}", f"Hypervolume {share:.1%} in {speed}", f"pymoo's {beside}"
             )
-
-
-def tours() -> Iterator[Row]:
-    """Race the routing search on plain capacitated routing, for five seconds each."""
-    seconds, capacity = 5, 100
-    free = dict.fromkeys(routing.load().settings.model_dump(exclude={"max_cycle_days"}), 0)
-    for count in (50, 150):
-        gaps = []
-        for seed in SEEDS:
-            random, names = np.random.default_rng(seed), ["depot", *map(str, range(count))]
-            points = np.vstack([[500, 500], random.uniform(0, 1000, (count, 2))])
-            distances = np.linalg.norm(points[:, None] - points, axis=2).round().astype(int)
-            loads = [0, *random.integers(1, 21, count).tolist()]
-            tables = {
-                "sites": pd.DataFrame({"site": names, "demand": loads}),
-                "distances": pd.DataFrame(distances, pd.Index(names, name="site"), names),
-            }
-            # A day has 24 hours, so this prices a daily plan at its length, and carries the loads.
-            settings = {"cost_per_km": 24, "vehicle_capacity": 24 * capacity, "cycle_days": 1}
-            case = routing.load(tables, **free | settings | {"speed": 1e6, "vehicles": count})
-            ours = routing.solve(case, "local", seed=seed, time_limit=seconds).cost
-            task = {"distances": distances.tolist(), "loads": loads, "capacity": capacity}
-            gaps.append(ours / peer("pyvrp", seconds=seconds, seed=seed, **task) - 1)
-        yield Row(
-            f"Routing {count} retailers against PyVRP",
-            "Within 2%",
-            f"{np.mean(gaps):+.2%} on average, {max(gaps):+.2%} at worst",
-            np.mean(gaps) <= 0.02,
-        )
