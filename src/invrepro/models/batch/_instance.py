@@ -15,6 +15,7 @@ from invrepro._errors import InputError
 from invrepro._paths import example_path
 from invrepro._result import Row
 from invrepro._tables.budgets import read_budgets
+from invrepro._tables.bulk import in_bulk
 from invrepro._tables.periods import period_names
 from invrepro._tables.reader import Reader
 from invrepro._tables.schema import NonNegative, Positive, Record
@@ -70,6 +71,7 @@ class Instance(ItemInstance[Item, Settings]):
     period_budgets: tuple[float | None, ...]
 
     batch_size = Column()
+    lead_time = Column()
     unit_cost = Column()
     holding_cost = Column()
     order_cost = Column()
@@ -130,6 +132,12 @@ class Instance(ItemInstance[Item, Settings]):
     def _scalable(self) -> set[str]:
         return super()._scalable() | {"demand"}
 
+    def _unavoidable(self) -> tuple[float, str]:
+        from invrepro.models.batch._problem import problem_of  # here, since it imports this module
+
+        what = "holding opening stock and the remainders of whole batches"
+        return float(problem_of(self).unavoidable.sum()), what
+
     def _decisions(self, policy: "Policy") -> Row:
         placed = [order for order in policy.orders if order.batches]
         orders = len({(order.item, order.order_period) for order in placed})
@@ -163,6 +171,7 @@ class Policy:
         return cls(tuple(Order(as_text(item) or "", *numbers) for item, *numbers in rows))
 
 
+@in_bulk()
 def load(source: Source | None = None, /, **settings: Any) -> Instance:
     """Read an instance from a folder, a workbook or a dictionary of DataFrames.
 

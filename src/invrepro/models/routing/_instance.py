@@ -7,6 +7,7 @@ from typing import Annotated, Any
 
 import numpy as np
 from pydantic import Field
+from scipy.special import hyp1f1
 
 from invrepro._arrays import Floats
 from invrepro._errors import InputError, note
@@ -104,6 +105,17 @@ class Instance:
 
     def _scalable(self) -> set[str]:
         return {"demand"}
+
+    def _unavoidable(self) -> tuple[float, str]:
+        """Return Eqs. 10, 12 and 13, which only the cycle changes."""
+        settings, what = self.settings, "handling, holding and decay in store at this cycle_days"
+        if settings.cycle_days is None:
+            return 0, what
+        cycle = DAY * settings.cycle_days
+        decay_factor = hyp1f1(1, 3, min(settings.store_decay * cycle, 500))
+        stock = float(self.demand.sum() * cycle / 2 * decay_factor)
+        per_unit = settings.holding_cost + settings.spoilage_cost * settings.store_decay
+        return settings.handling_cost * (len(self.sites) - 1) / cycle + per_unit * stock, what
 
     def _decisions(self, policy: "Policy") -> Row:
         used = [each for each in policy.schedules if any(map(len, each.tours))]
