@@ -15,7 +15,6 @@ from invrepro._errors import InputError
 from invrepro._paths import example_path
 from invrepro._result import Row
 from invrepro._tables.budgets import read_budgets
-from invrepro._tables.bulk import in_bulk
 from invrepro._tables.periods import period_names
 from invrepro._tables.reader import Reader
 from invrepro._tables.schema import NonNegative, Positive, Record
@@ -71,7 +70,6 @@ class Instance(ItemInstance[Item, Settings]):
     period_budgets: tuple[float | None, ...]
 
     batch_size = Column()
-    lead_time = Column()
     unit_cost = Column()
     holding_cost = Column()
     order_cost = Column()
@@ -171,7 +169,6 @@ class Policy:
         return cls(tuple(Order(as_text(item) or "", *numbers) for item, *numbers in rows))
 
 
-@in_bulk()
 def load(source: Source | None = None, /, **settings: Any) -> Instance:
     """Read an instance from a folder, a workbook or a dictionary of DataFrames.
 
