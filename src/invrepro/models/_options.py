@@ -9,6 +9,7 @@ from typing import Any, TypeVar, cast
 from invrepro._errors import InputError, unknown_name
 from invrepro._result import Result
 from invrepro._tables.schema import Positive, Record, Seed
+from invrepro.models._avoidable import with_avoidable_gap
 from invrepro.models._clock import now, watching
 
 SolveT = TypeVar("SolveT", bound=Callable[..., Result[Any]])
@@ -29,12 +30,12 @@ def start(method: object, methods: Collection[str], seed: int, time_limit: float
 
 
 def solver(solve: SolveT) -> SolveT:
-    """Put a model's `solve` on the clock, and begin its message by saying what was read."""
+    """Put a model's `solve` on the clock, and add what every model's message says."""
 
     @wraps(solve)
     def described(instance: Any, *arguments: Any, **options: Any) -> Result[Any]:
         with watching() as watch:
-            result = solve(instance, *arguments, **options)
+            result = with_avoidable_gap(instance, solve(instance, *arguments, **options))
         read = f"Read {instance._contents()}.{instance._origin.as_text()}"
         message = f"{read} {_INTERRUPTED * watch.interrupted}{result.outcome}".strip()
         return replace(result, message=message, interrupted=watch.interrupted, _read=read)

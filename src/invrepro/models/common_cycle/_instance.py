@@ -67,6 +67,12 @@ class Instance(ItemInstance[Item, Settings]):
         truck = self.settings.vehicle_capacity / float(self.demand.sum())
         return min(self.settings.max_cycle, truck)
 
+    def _unavoidable(self) -> tuple[float, str]:
+        from invrepro.models.common_cycle._cost import unavoidable_cost  # it imports this module
+
+        fee = "" if self.settings.fee_per_trip else ", the transport fee"
+        return unavoidable_cost(self), f"purchases{fee} and the fuel for the load"
+
     def _decisions(self, policy: "Policy") -> Row:
         return {
             "cycle": float(policy.cycle),

@@ -78,8 +78,6 @@ def solve(
     avoidable = float(cost(policy.cycle, factors_of(instance, policy)))
     report(unavoidable + avoidable)
     message += _describe(instance, policy)
-    if method != "exact":
-        message += f" The avoidable cost is {max(avoidable / bound - 1, 0):.4%} above its bound."
     return certify(
         policy,
         _plan(instance, policy),

@@ -56,6 +56,10 @@ class RawMaterial(ItemInstance[RawItem, RawSettings]):
     emission = Column()
     shortage = Column()
 
+    def _unavoidable(self) -> tuple[float, str]:
+        per_unit = self.shipping_cost + self.emission * self.settings.emission_tax  # Eqs. 4–5
+        return _weighted(self, float(self.demand @ per_unit), "shipping and emission tax")
+
     def _decisions(self, policy: "Policy") -> Row:
         return _summary(self, policy)
 
@@ -99,6 +103,11 @@ class WorkInProcess(ItemInstance[WipItem, WipSettings]):
     procurement_cost = Column()
     space = Column()
 
+    def _unavoidable(self) -> tuple[float, str]:
+        from invrepro.models.cost_space._form import form_of  # here, since it imports this module
+
+        return _weighted(self, form_of(self).level, "the holding that set-up times cause")
+
     def _decisions(self, policy: "Policy") -> Row:
         return _summary(self, policy)
 
@@ -112,6 +121,12 @@ class Policy:
 
     quantities: ArrayLike
     shortages: ArrayLike = 0
+
+
+def _weighted(instance: Instance, cost: float, what: str) -> tuple[float, str]:
+    """Count a part of Z1 as a result's cost does."""
+    weight = instance.settings.cost_weight
+    return (cost, what) if weight is None else (weight * cost, f"{what}, times cost_weight")
 
 
 def _summary(instance: Instance, policy: Policy) -> Row:

@@ -12,6 +12,7 @@ from invrepro import search
 from invrepro._errors import InputError
 from invrepro._result import Appraisal, Result, Row, certify
 from invrepro._tables.schema import Record
+from invrepro.models._avoidable import with_avoidable_gap
 from invrepro.models._clock import passed, report, share_of_time
 from invrepro.models._limits import reached
 from invrepro.models._options import solver, start
@@ -114,7 +115,7 @@ def whole_numbers(instance: Instance) -> Result[Policy]:
     best = _exact.optimum(form, weight)
     # Rounding leaves a little room under a limit that shaped the plan all the same.
     limits = reached(limits_at(instance, form, [best.lots]), "Limits reached before rounding")
-    return certify(
+    result = certify(
         policy,
         _plan(instance, policy),
         appraisal,
@@ -124,6 +125,7 @@ def whole_numbers(instance: Instance) -> Result[Policy]:
         message="Rounded from the continuous optimum, which is the bound."
         + (limits or limits_reached(instance, policy)),
     )
+    return with_avoidable_gap(instance, result)
 
 
 def _rounded(instance: Instance, form: Form, deadline: float) -> tuple[Appraisal, Policy] | None:

@@ -103,6 +103,11 @@ class Instance(ItemInstance[Item, Settings]):
     def _scalable(self) -> set[str]:
         return super()._scalable().union(_VEHICLE_FIGURES if self.vehicle_types else ())
 
+    def _unavoidable(self) -> tuple[float, str]:
+        from invrepro.models.fleet._cost import purchases  # here, since it imports this module
+
+        return purchases(self), "purchases"
+
     def _decisions(self, policy: "Policy") -> Row:
         chosen: Row = {"vehicle_type": policy.vehicle_type} if self.vehicle_types else {}
         counts = {"fleet": int(policy.vehicles), "trips": int(policy.trips)}
