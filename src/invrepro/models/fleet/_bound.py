@@ -37,6 +37,7 @@ class Relaxation:
     """The bound at each probe, for policies whose multiples are all at least `least`.
 
     Attributes:
+        cells: A row per cell, and so per two probes.
         vehicles: Each probe's fleet.
         shared: The part of each probe's bound that belongs to no item.
 
@@ -47,13 +48,13 @@ class Relaxation:
     ) -> None:
         """Take a row per cell: vehicles, shortest and longest interval."""
         self._deadline = deadline
-        self._instance, self._cells, self._least = instance, cells, least
+        self._instance, self.cells, self._least = instance, cells, least
         settings, vehicle = instance.settings, instance.vehicle
         self._as_printed = settings.costing == "paper"
         self._demand = float(instance.demand.sum())
         self.vehicles, shortest, longest = cells.repeat(2, axis=0).T
         self._used = utilisation(instance, self.vehicles, self._demand)
-        self._interval, self._frequency = _probes(cells[:, 1], cells[:, 2])
+        self._interval, self._frequency = probes_of(cells[:, 1], cells[:, 2])
 
         stage_load = self.vehicles * vehicle.vehicle_capacity
         self._per_order = order_overhead(instance, self.vehicles)
@@ -105,7 +106,7 @@ class Relaxation:
 
     def refined(self, open_probes: Integers) -> Self:
         """Return the bound on finer cells, leaving out those that hold none of these probes."""
-        cells = self._cells[np.unique(open_probes // 2)]
+        cells = self.cells[np.unique(open_probes // 2)]
         is_end = (cells[:, 1] == 0) | np.isinf(cells[:, 2])
         vehicles, shortest, longest = cells[~is_end].T
         cuts = min(max(_MOST_CELLS // max(len(cells), 1), 1), _FINE_CUTS)
@@ -230,7 +231,7 @@ def _coarse_cells(
     return np.column_stack([fleets.repeat(len(spans)), np.tile(spans, (fleets.size, 1))])
 
 
-def _probes(shortest: Floats, longest: Floats) -> tuple[Floats, Floats]:
+def probes_of(shortest: Floats, longest: Floats) -> tuple[Floats, Floats]:
     """Return the interval, and a stand-in for its reciprocal, at both ends of each cell."""
     is_end = ((shortest == 0) | np.isinf(longest))[:, None]
     # A cell that is open at one end gets the best of both: its least interval and frequency.

@@ -2,10 +2,11 @@
 
 Each choice of multiples is solved exactly by `best_cycle`. Whatever is neither solved nor ruled
 out, because the allowance of work ran out, lowers the bound that is returned. The allowance counts
-steps, not seconds, so the answer is the same on any machine.
+steps, not seconds, so the answer is the same on any machine. `_closing` goes on from there.
 """
 
 import math
+from bisect import bisect_left
 from collections.abc import Callable
 from functools import cache
 from hashlib import blake2b
@@ -22,6 +23,7 @@ from invrepro.models.fleet._instance import Instance, Multiples, Policy
 
 _LOCAL_PATTERNS, _BRANCH_PATTERNS, _BRANCH_STEPS = 600, 500, 25_000
 _PROBES_PER_STEP = 1000  # about as much work as a step's own overhead
+_PATIENCE = 3000  # random moves in a row that gain nothing
 _LONGEST_PATTERN = 30_000  # cycles
 _LARGEST_LEAST_MULTIPLE = 5
 
@@ -34,16 +36,18 @@ def pattern_of(instance: Instance, multiples: Multiples) -> Pattern:
 
 def best_policy(instance: Instance, fleets: Floats, deadline: float) -> Found:
     """Return the best policy found for these fleets, and a bound on all of their policies."""
-    search = _Search(instance, fleets, deadline)
+    search = Search(instance, fleets, deadline)
     if search.policy is not None and search.cost > 0 and search.most > 1:
         try:
             search.improve(share_of_time(0.7, deadline))
-            search.branch(least=1)
-            if search.physical:
-                search.branch_staggered()
+            search.branch_all()
         except OutOfTimeError:
             search.bound = quick_bound(instance, fleets)
     return Found(search.policy, search.cost, min(search.bound, search.cost))
+
+
+def _nearest(ladder: Integers, unrounded: Floats) -> Integers:
+    return ladder[np.searchsorted(np.sqrt(ladder[:-1] * ladder[1:]), unrounded)]
 
 
 class _Node(NamedTuple):
@@ -56,19 +60,27 @@ class _Node(NamedTuple):
     totals: Floats
 
 
-class _Search:
+class Search:
+    """The best policy so far, its avoidable cost, and a bound on what was left open."""
+
     def __init__(self, instance: Instance, fleets: Floats, deadline: float) -> None:
         self._instance, self._fleets, self._deadline = instance, fleets, deadline
         self.physical = instance.settings.costing == "physical"
         self.most = instance.settings.max_multiple or math.inf
         self.policy: Policy | None = None
-        self.cost = self.bound = math.inf
+        self.cost = self.bound = self._bound_on_solved = math.inf
         self._count = len(instance.items)
         self._multiples: Multiples = (1,) * self._count
         self._solved: set[bytes] = set()  # digests, since there may be a million items
-        self._patterns_left, self._steps_left = _LOCAL_PATTERNS, _BRANCH_STEPS
+        self._patterns_left: float = _LOCAL_PATTERNS
+        self._steps_left: float = _BRANCH_STEPS
+        # Divisors of one number keep the pattern short, and so quick to price.
+        self._ladder = [m for m in range(1, 721) if 720 % m == 0 and m <= self.most]
         # The large items go first: their multiples settle the interval soonest.
         self._order: list[int] = np.argsort(-instance.demand, kind="stable").tolist()
+        holding = instance.settings.interest_rate * instance.unit_cost * instance.demand
+        self._own_interval = np.sqrt(2 * instance.order_cost / np.maximum(holding, 1e-200))
+        self._rng, self._failures = np.random.default_rng(0), 0
         self._solve(self._multiples)
 
     @property
@@ -90,25 +102,31 @@ class _Search:
         pattern = pattern_of(self._instance, multiples)
         found = best_cycle(pattern, self._fleets, self.cost, self._deadline)
         self.bound = min(self.bound, found.bound)
+        self._bound_on_solved = min(self._bound_on_solved, found.bound)
         if found.policy is not None:
-            self.policy, self.cost, self._multiples = found.policy, found.cost, multiples
-            report(purchases(self._instance) + self.cost)
+            self.adopt(found, multiples)
         return found.policy is not None
+
+    def adopt(self, found: Found, multiples: Multiples) -> None:
+        """Take a policy as the best so far."""
+        self.policy, self.cost, self._multiples = found.policy, found.cost, multiples
+        self._failures = 0
+        report(purchases(self._instance) + self.cost)
+
+    def try_near(self, unrounded: Floats) -> None:
+        """Solve for the nearest multiples on the ladder."""
+        self._solve(tuple(_nearest(np.array(self._ladder), unrounded).tolist()))
 
     def improve(self, deadline: float) -> None:
         """Round each item's own best interval to various cycles, then move one item at a time."""
         assert self.policy is not None
-        instance = self._instance
-        # Divisors of one number keep the pattern short, and so quick to price.
-        ladder = [m for m in range(1, 721) if 720 % m == 0 and m <= self.most]
-        holding = instance.settings.interest_rate * instance.unit_cost * instance.demand
-        own_interval = np.sqrt(2 * instance.order_cost / np.maximum(holding, 1e-200))
-        switches = np.sqrt(np.multiply(ladder[:-1], ladder[1:]))
         for cycle in self.policy.cycle * np.geomspace(2, 1 / 8, 25):
             if self._may_go_on(deadline):
-                rungs = np.searchsorted(switches, own_interval / cycle)
-                self._solve(tuple(np.array(ladder)[rungs].tolist()))
+                self.try_near(self._own_interval / cycle)
+        self._descend(deadline)
+        self._patterns_left = _BRANCH_PATTERNS
 
+    def _descend(self, deadline: float) -> None:
         improved = True
         while improved:
             improved = False
@@ -116,16 +134,53 @@ class _Search:
                 if not self._may_go_on(deadline):
                     break
                 for step in (1, -1):
-                    while self._may_go_on(deadline) and self._move(item, step, ladder):
+                    while self._may_go_on(deadline) and self._move(item, step):
                         improved = True
-        self._patterns_left = _BRANCH_PATTERNS
 
-    def _move(self, item: int, step: int, ladder: list[int]) -> bool:
-        held = self._multiples
-        rung = ladder.index(held[item]) + step
+    def _move(self, item: int, step: int) -> bool:
+        held, ladder = self._multiples, self._ladder
+        rung = bisect_left(ladder, held[item]) + step
         return 0 <= rung < len(ladder) and self._solve(
             (*held[:item], ladder[rung], *held[item + 1 :])
         )
+
+    def polish(self, deadline: float) -> bool:
+        """Try larger moves at random, then single ones. Say whether time ran out first."""
+        self._patterns_left = self._steps_left = math.inf
+        halfway = share_of_time(0.5, deadline)
+        while self._failures < _PATIENCE and not passed(halfway):
+            self._failures += 1
+            self.try_near(self._shaken())
+        self._descend(deadline)
+        return self._failures < _PATIENCE or passed(deadline)
+
+    def _shaken(self) -> Floats:
+        """Return the best multiples, with some of them changed."""
+        rng, multiples = self._rng, np.array(self._multiples, dtype=float)
+        match rng.integers(3):
+            case 0:  # a few items trade the fleet's spare time
+                few = rng.integers(self._count, size=rng.integers(2, 5))
+                multiples[few] += rng.choice([-1, 1], few.size)
+            case 1:  # all items of one multiple join another
+                multiples[multiples == rng.choice(multiples)] *= 2 ** rng.uniform(-1, 1)
+            case _:  # another cycle, with few kinds of order
+                ladder = np.cumprod([1, *rng.choice([2, 2, 3], 5)])
+                cycle = np.quantile(self._own_interval, rng.uniform(0, 0.6))
+                return _nearest(ladder, self._own_interval / max(cycle, 1e-100)).astype(float)
+        return multiples
+
+    def branch_again(self, effort: int) -> bool:
+        """Find a new bound, with `effort` times the usual allowance. Say whether that ran out."""
+        self._patterns_left, self._steps_left = effort * _BRANCH_PATTERNS, effort * _BRANCH_STEPS
+        self.bound = self._bound_on_solved
+        self.branch_all()
+        return not self._may_go_on(self._deadline)
+
+    def branch_all(self) -> None:
+        """Solve or bound every choice of multiples."""
+        self.branch(least=1)
+        if self.physical:
+            self.branch_staggered()
 
     def branch_staggered(self) -> None:
         """Deal with multiples such as (2, 3), which leave some cycles empty."""

@@ -1,20 +1,23 @@
 """One way in to both methods, and one way out: through the checker."""
 
 import math
+from contextlib import nullcontext
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pandas as pd
 
 from invrepro._arrays import Floats
 from invrepro._errors import InputError
-from invrepro._result import OPTIMALITY_GAP, Result, Row, certify
+from invrepro._result import Result, Row, certify
 from invrepro.models._clock import passed, report, share_of_time, unreported
 from invrepro.models._limits import if_default
 from invrepro.models._options import solver, start
 from invrepro.models._own import OwnMethod, solve_own
 from invrepro.models.fleet._bound import quick_bound
 from invrepro.models.fleet._check import check
+from invrepro.models.fleet._closing import close_gap, is_proven
 from invrepro.models.fleet._compound import (
     MOST_TRIPS_SCANNED,
     Run,
@@ -38,6 +41,7 @@ def solve(
     *,
     seed: int = 0,
     time_limit: float | None = None,
+    count_steps: bool = False,
 ) -> Result[Policy]:
     """Minimise the total cost per period, TCU (Eqs. 1–4), under the instance's costing.
 
@@ -49,17 +53,23 @@ def solve(
             where its bound proves it. `compound` is the paper's method, and borrows that bound.
             Or your own function, as `invrepro.compare` describes.
         seed: For your own function. Neither of ours is random.
-        time_limit: Seconds after which to return the best plan so far.
+        time_limit: Seconds after which to return the best plan so far. `exact` uses them to close
+            the gap. Without a limit it counts steps, and gives the same answer on any machine.
+        count_steps: Stop after those steps even if there is time left.
 
     """
     deadline = start(method, METHODS, seed, time_limit)
     if not isinstance(method, str):
+        ours = _solve_counting if count_steps else solve
         return solve_own(
-            method, instance, seed, time_limit, solve, check, _plan, limits_reached, Policy
+            method, instance, seed, time_limit, ours, check, _plan, limits_reached, Policy
         )
+    closes = method == "exact" and deadline < math.inf and not count_steps
     if not instance.vehicle_types:
-        return _solve_one(instance, method, deadline)
+        return _solve_one(instance, method, deadline, closes=closes)
     results = _by_vehicle_type(instance, method, deadline)
+    if closes:
+        results = _close_contenders(instance, results, deadline)
     name, best = next(iter(results.items()))
     if best.policy is None:
         return replace(best, message=" ".join(f"{n}: {r.outcome}" for n, r in results.items()))
@@ -77,6 +87,9 @@ def solve(
         proves=best.status == "optimal",
         message=f"Use vehicle type {name}. {best.outcome} The types, cheapest first: {ranking}.",
     )
+
+
+_solve_counting = partial(solve, count_steps=True)
 
 
 def rank_vehicle_types(instance: Instance, method: str = "exact") -> pd.DataFrame:
@@ -98,9 +111,32 @@ def _by_vehicle_type(instance: Instance, method: str, deadline: float) -> dict[s
     results = {}
     for done, row in enumerate(instance.vehicle_types):
         until = share_of_time(1 / (len(instance.vehicle_types) - done), deadline)
-        name = row.vehicle_type
-        results[name] = _solve_one(instance.with_vehicle(name), method, until, alone=False)
+        case = instance.with_vehicle(row.vehicle_type)
+        results[row.vehicle_type] = _solve_one(case, method, until, closes=False, alone=False)
+    return _cheapest_first(results)
 
+
+def _close_contenders(
+    instance: Instance, results: dict[str, Result[Policy]], deadline: float
+) -> dict[str, Result[Policy]]:
+    """Share the time that is left among the types that may yet have a cheaper plan."""
+    lowest = next(iter(results.values())).cost or 0
+    contenders = {
+        name: (result.cost, result.bound)
+        for name, result in results.items()
+        if result.status == "feasible" and result.cost and result.bound and result.bound < lowest
+    }
+    for done, (name, (cost, bound)) in enumerate(contenders.items()):
+        if passed(deadline):
+            break
+        until = share_of_time(1 / (len(contenders) - done), deadline)
+        again = _solve_one(instance.with_vehicle(name), "exact", until, closes=True, alone=False)
+        if (again.cost or math.inf) <= cost and (again.bound or 0) >= bound:
+            results = results | {name: again}
+    return _cheapest_first(results)
+
+
+def _cheapest_first(results: dict[str, Result[Policy]]) -> dict[str, Result[Policy]]:
     def merit(name: str) -> tuple[bool, bool, float]:
         result = results[name]
         return result.cost is None, result.status == "infeasible", result.cost or 0
@@ -109,9 +145,12 @@ def _by_vehicle_type(instance: Instance, method: str, deadline: float) -> dict[s
 
 
 def _solve_one(
-    instance: Instance, method: str, deadline: float, *, alone: bool = True
+    instance: Instance, method: str, deadline: float, *, closes: bool, alone: bool = True
 ) -> Result[Policy]:
-    """Solve for one type of vehicle. Unless it is `alone`, its bound is not the whole case's."""
+    """Solve for one type of vehicle. Unless it is `alone`, its bound is not the whole case's.
+
+    If it `closes`, the exact method spends the time that is left on the gap.
+    """
     settings, bought = instance.settings, purchases(instance)
     fewest = max(math.ceil(vehicles_needed(instance) / (1 + HAIR)), 1)  # Eq. 8
     largest = settings.vehicles or settings.max_vehicles
@@ -124,7 +163,10 @@ def _solve_one(
     if method == "exact":
         found = best_policy(instance, fleets, deadline)
         endless = _why_no_optimum(instance, fleets, found, deadline)
-        note = endless or _how_far_proven(found, bought)
+        if closes and not endless:
+            with nullcontext() if alone else unreported():
+                found = close_gap(instance, fleets, found, deadline)
+        note = endless or _how_far_proven(instance, found)
     else:
         found, note = _compound(instance, fleets, deadline)
         endless = ""
@@ -213,8 +255,8 @@ def _why_no_optimum(instance: Instance, fleets: Floats, found: Found, deadline: 
     return message
 
 
-def _how_far_proven(found: Found, bought: float) -> str:
-    if found.cost - found.bound <= OPTIMALITY_GAP * (bought + found.cost):
+def _how_far_proven(instance: Instance, found: Found) -> str:
+    if is_proven(instance, found):
         return ""
     return (
         "Not every other plan could be ruled out, but none saves more than "

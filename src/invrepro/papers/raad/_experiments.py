@@ -74,7 +74,9 @@ def by_fleet(case: Instance, count: int = 100, seconds: float | None = None) -> 
 
 def _both_methods(case: Instance, vehicles: int, seconds: float | None) -> dict[str, Any]:
     compound = fleet.check(case, fleet.compound_trace(case, vehicles).policy)
-    return _summary(fleet.solve(case, time_limit=seconds)) | {"compound": compound.cost}
+    return _summary(fleet.solve(case, time_limit=seconds, count_steps=True)) | {
+        "compound": compound.cost
+    }
 
 
 def fleet_sweep(case: Instance, best: int, seconds: float | None) -> dict[int, Result[Policy]]:
@@ -82,7 +84,7 @@ def fleet_sweep(case: Instance, best: int, seconds: float | None) -> dict[int, R
     smallest = fleet.smallest_fleet(case)
     spread = np.geomspace(smallest, min(3 * max(best, smallest), 10_000), 7).round()
     sizes = sorted({*spread.astype(int).tolist(), max(best, smallest)})
-    solved = solved_along(case, "vehicles", sizes, time_limit=seconds)
+    solved = solved_along(case, "vehicles", sizes, time_limit=seconds, count_steps=True)
     return {size: result for size, (_, result) in zip(sizes, solved, strict=True)}
 
 
@@ -166,7 +168,9 @@ def sensitivity(
     at which the fleet has no capacity to spare are left out. `seconds` limits each solve.
     """
     sizes = {
-        "fixed": cast(Policy, fleet.solve(case, time_limit=seconds).policy).vehicles,
+        "fixed": cast(
+            Policy, fleet.solve(case, time_limit=seconds, count_steps=True).policy
+        ).vehicles,
         "free": None,
     }
     labels, calls = [], []
@@ -184,7 +188,7 @@ def sensitivity(
 
 def _with_spare_capacity(case: Instance, seconds: float | None) -> dict[str, Any]:
     """Solve exactly. If a fleet that never rests wins, use the paper's method, which skips it."""
-    row = _summary(fleet.solve(case, time_limit=seconds))
+    row = _summary(fleet.solve(case, time_limit=seconds, count_steps=True))
     if row["vehicles"] >= fleet.smallest_fleet(case):
         return row | {"endless": False}
     return _summary(fleet.solve(case, "compound", time_limit=seconds)) | {"endless": True}
