@@ -2,7 +2,7 @@ import openpyxl
 import pandas as pd
 import pytest
 
-from invrepro import InputError
+from invrepro import InputError, InputWarning
 from invrepro._tables.writer import write_table
 
 PLAN = pd.DataFrame({"item": ["Café"], "quantity": [-2.5]})
@@ -37,3 +37,13 @@ def test_unusable_destinations(tmp_path, name, message):
     (tmp_path / "file").touch()
     with pytest.raises(InputError, match=message):
         write_table(PLAN, tmp_path / name)
+
+
+def test_rows_that_one_sheet_cannot_hold_go_on_to_the_next(monkeypatch, tmp_path):
+    monkeypatch.setattr("invrepro._tables.writer._ROWS_IN_A_SHEET", 2)
+    plan = pd.DataFrame({"item": list("ABCDE"), "quantity": [1.5, None, 3.5, 4.5, 5.5]})
+    with pytest.warns(InputWarning, match="fills 3"):
+        write_table(plan, tmp_path / "plan.xlsx")
+    sheets = pd.read_excel(tmp_path / "plan.xlsx", sheet_name=None, engine="calamine")
+    assert list(sheets) == ["plan", "plan 2", "plan 3"]
+    assert pd.concat(sheets.values(), ignore_index=True).equals(plan)

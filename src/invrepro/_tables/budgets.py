@@ -23,8 +23,8 @@ Positions = list[int | None]
 
 def read_budgets(sheet: Sheet, periods: Timeline | None) -> dict[int, float]:
     """Return the budgets by position. Periods are named as in the demand, or counted from 1."""
-    rows, problems = rows_below_header(sheet, ["period", "budget"], ["period", "budget"])
-    rows = [(n, row) for n, row in rows if not is_total(as_text(row["period"]))]
+    found, problems = rows_below_header(sheet, ["period", "budget"], ["period", "budget"])
+    rows = [(n, row) for n, row in found if not is_total(as_text(row["period"]))]
     labels = [without_time(as_text(row["period"]) or "") for _, row in rows]
     positions = _positions_among(labels, periods, sheet.label) if periods else [*range(len(rows))]
     seen: dict[int, int] = {}

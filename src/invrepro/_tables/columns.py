@@ -132,8 +132,8 @@ def _ranks(sheet: Sheet, start: int, name: str, items: Collection[str]) -> Ranks
     wanted, others = {*map(loose_name, items)}, _says(header, _NOT_AN_ITEM) - usual
     matches = {}
     for at in {*range(len(header))} - others:
-        cells = {as_text(row[at]) or "" for row in sheet.rows[start:] if at < len(row)}
-        matches[at] = wanted.intersection(map(loose_name, cells))
+        cells = {row[at] for row in sheet.rows[start:] if at < len(row)}
+        matches[at] = wanted.intersection(loose_name(as_text(cell) or "") for cell in cells)
     if any(matches[at] for at in usual):  # then a figure that equals an item's number is chance
         for at in matches.keys() - usual:
             matches[at] = {name for name in matches[at] if not name.isdecimal()}

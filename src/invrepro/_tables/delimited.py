@@ -8,7 +8,7 @@ from itertools import islice
 from pathlib import Path
 
 from invrepro._errors import InputError
-from invrepro._tables.sheets import Sheet, refuse_if_huge, tidy
+from invrepro._tables.sheets import Sheet, refuse_if_huge, tidy_row
 
 _DELIMITERS = ",;\t|"
 _SAMPLE_LINES = 60
@@ -27,7 +27,7 @@ def read_delimited(path: Path, most_rows: int, encoding: str | None) -> Sheet:
     """Read a text table. `encoding` is for a file that is not Unicode."""
     refuse_if_huge(path.name, path.stat().st_size)
     text, notes = _decode(path, encoding)
-    if sum(1 for _ in _FILLED_LINE.finditer(text)) > most_rows + _SAMPLE_LINES:
+    if _has_more_lines(text, most_rows + _SAMPLE_LINES):
         raise InputError(f"{path.name} has over {most_rows:,} rows. Split the instance.")
     sample = list(islice(filter(str.strip, text.splitlines()), _SAMPLE_LINES))
     delimiter = max(_DELIMITERS, key=lambda mark: _delimiter_score(sample, mark))
@@ -42,8 +42,14 @@ def read_delimited(path: Path, most_rows: int, encoding: str | None) -> Sheet:
         raise InputError(f"{path.name}, row {len(rows) + 1}: {advice}") from error
     if rows[-1] != ["end"]:
         raise InputError(f"{path.name}, row {len(rows)}: {advice}")
-    cells, commas = [list(map(tidy, row)) for row in rows[:-1]], delimiter == ","
+    cells, commas = list(map(tidy_row, rows[:-1])), delimiter == ","
     return Sheet(path.name, cells, point_may_group=not commas, comma_separated=commas, notes=notes)
+
+
+def _has_more_lines(text: str, most: int) -> bool:
+    """Count the lines that are filled, unless there are too few of any kind."""
+    breaks = text.count("\n") + text.count("\r") - text.count("\r\n")
+    return breaks >= most and any(islice(_FILLED_LINE.finditer(text), most, None))
 
 
 def _delimiter_score(lines: list[str], delimiter: str) -> int:

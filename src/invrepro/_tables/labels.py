@@ -43,7 +43,8 @@ _SERIAL_DATES = range(30_000, 70_000)  # as a spreadsheet counts days, from 1982
 
 def without_time(label: str) -> str:
     """Drop a time of day and its zone, and the decimals of 3.0 or of a spreadsheet's 45293.35."""
-    return re.sub(r"^(\d+)\.0$|^([3-6]\d{4})\.\d+$", r"\1\2", _TIME_OF_DAY.sub("", label))
+    label = _TIME_OF_DAY.sub("", label)
+    return re.sub(r"^(\d+)\.0$|^([3-6]\d{4})\.\d+$", r"\1\2", label) if "." in label else label
 
 
 @lru_cache(maxsize=4096)
@@ -60,6 +61,8 @@ def readings(label: str) -> dict[str, int]:
         found["quarter"] = 4 * int(quarter[1] or quarter[4]) + int(quarter[2] or quarter[3])
     for style in (*DAYS, *MONTHS, *WEEKS):
         if style == "serial" or len(text) != _DIGITS_NEEDED.get(style, len(text)):
+            continue
+        if style.count(" ") != text.count(" "):  # strptime is slow to say so
             continue
         with suppress(ValueError):
             if style in WEEKS:

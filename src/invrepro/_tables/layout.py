@@ -2,8 +2,10 @@
 
 import math
 import re
-from collections.abc import Collection
-from typing import Any
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import dataclass
+from itertools import compress
+from typing import Any, Self
 
 from invrepro._errors import InputError, note
 from invrepro._tables.numerals import Numerals
@@ -18,9 +20,33 @@ from invrepro._tables.sheets import (
     unit_of,
 )
 
-NumberedRows = list[tuple[int, dict[str, Any]]]
-
 _TOTALS = re.compile(r"(grand_?|sub_?)?totals?|sum")
+
+
+@dataclass(frozen=True)
+class NumberedRows:
+    """Rows of a table, with their numbers in it. They are kept by column, to be read in bulk."""
+
+    numbers: Sequence[int]
+    columns: dict[str, list[Any]]
+
+    def __len__(self) -> int:
+        return len(self.numbers)
+
+    def __iter__(self) -> Iterator[tuple[int, dict[str, Any]]]:
+        return ((number, self.row(at)) for at, number in enumerate(self.numbers))
+
+    def row(self, at: int) -> dict[str, Any]:
+        """Return the cells of one row, by the names of their columns."""
+        return {name: cells[at] for name, cells in self.columns.items()}
+
+    def without(self, unwanted: Collection[int]) -> Self:
+        """Leave out the rows at some positions."""
+        if not unwanted:
+            return self
+        kept = [at not in unwanted for at in range(len(self))]
+        columns = {name: list(compress(cells, kept)) for name, cells in self.columns.items()}
+        return type(self)(list(compress(self.numbers, kept)), columns)
 
 
 def rows_below_header(
@@ -36,12 +62,13 @@ def rows_below_header(
 
 def named_cells(sheet: Sheet, header_row: int, positions: dict[str, int]) -> NumberedRows:
     """Pick the given columns out of each row below the header that has any of them filled."""
-    rows: NumberedRows = []
-    for number, cells in enumerate(sheet.rows[header_row:], header_row + 1):
-        row = {name: cells[i] if i < len(cells) else None for name, i in positions.items()}
-        if any(cell is not None for cell in row.values()):
-            rows.append((number, row))
-    return rows
+    body, width = sheet.rows[header_row:], max(positions.values()) + 1
+    body = [cells if len(cells) >= width else cells + [None] * width for cells in body]
+    columns = {name: [cells[i] for cells in body] for name, i in positions.items()}
+    empty: Sequence[int] = range(len(body))
+    for cells in columns.values():
+        empty = [at for at in empty if cells[at] is None]
+    return NumberedRows(range(header_row + 1, len(sheet.rows) + 1), columns).without({*empty})
 
 
 def header_of(sheet: Sheet, columns: Collection[str]) -> tuple[int, list[Any]]:
@@ -117,10 +144,12 @@ def note_units(place: str, headers: dict[str, Any]) -> None:
 def shifted_rows(sheet: Sheet, header_row: int, last_column: int) -> list[str]:
     """Report the rows in which a stray separator seems to have pushed cells to the right."""
     width = len(sheet.rows[header_row - 1])
-    body = list(enumerate(sheet.rows[header_row:], header_row + 1))
-    shortest = min((len(cells) for _, cells in body if len(cells) > last_column), default=0)
+    lengths = {*map(len, sheet.rows[header_row:])}
+    shortest = min((length for length in lengths if length > last_column), default=0)
+    if max(lengths, default=0) <= min(width, max(shortest, last_column + 1)):
+        return []
     problems = []
-    for number, cells in body:
+    for number, cells in enumerate(sheet.rows[header_row:], header_row + 1):
         # A column of notes can hide the overflow. Digits there, in a longer row, give it away.
         beside = cells[last_column + 1] if len(cells) > max(shortest, last_column + 1) else None
         if any(cell is not None for cell in cells[width:]):
@@ -146,33 +175,33 @@ def without_totals(
     label: str, rows: NumberedRows, required: list[str], figures: list[str], numerals: Numerals
 ) -> NumberedRows:
     """Drop rows of totals. Unlike an item that is called Total, they have gaps or add up."""
-    key = required[0]
-    named = {number for number, row in rows if _TOTALS.fullmatch(plain_name(row[key]))}
-    parts = [row for number, row in rows if number not in named]
-    kept = []
-    for number, row in rows:
-        doubtful = False
-        if number in named and parts:
-            sums = [_adds_up(row, parts, name, numerals) for name in figures]
+    names = rows.columns[required[0]]
+    named = {at for at, name in enumerate(names) if _is_called_total(name)}
+    parts, totals = rows.without(named), set()
+
+    def adds_up(at: int, name: str, count: int) -> bool:
+        return _adds_up(rows.columns[name][at], parts.columns[name][:count], numerals)
+
+    for at in sorted(named | {len(rows) - 1}) if parts else []:
+        if at in named:
+            row, sums = rows.row(at), [adds_up(at, name, len(parts)) for name in figures]
             has_gaps = any(row.get(name) is None for name in [*required, *figures[:1]])
             if has_gaps or sums[0] or sum(sums) > len(sums) / 2:
+                totals.add(at)
                 continue
-            doubtful = True
-        elif number == rows[-1][0] and len(parts) > 2 and len(figures) > 1:
-            # Totals may go by any name, in any language.
-            doubtful = all(_adds_up(row, parts[:-1], name, numerals) for name in figures)
-        if doubtful:
-            note(f"{label}, row {number}: {row[key]!r} was read as data. Delete it if a total.")
-        kept.append((number, row))
-    return kept
+        # Totals may go by any name, in any language.
+        elif len(parts) < 3 or len(figures) < 2 or not all(adds_up(at, n, -1) for n in figures):
+            continue
+        number = rows.numbers[at]
+        note(f"{label}, row {number}: {names[at]!r} was read as data. Delete it if a total.")
+    return rows.without(totals)
 
 
-def _adds_up(
-    total: dict[str, Any], parts: list[dict[str, Any]], column: str, numerals: Numerals
-) -> bool:
-    cells = (row[column] for row in [total, *parts] if row is total or row[column] is not None)
-    try:
-        whole, *values = (numerals.read(c) if isinstance(c, str) else float(c) for c in cells)
-    except (TypeError, ValueError, OverflowError):
-        return False
-    return whole != 0 and math.isclose(sum(values), whole, rel_tol=1e-3)
+def _is_called_total(name: Any) -> bool:
+    text = str(name).casefold()
+    return ("total" in text or "sum" in text) and bool(_TOTALS.fullmatch(plain_name(name)))
+
+
+def _adds_up(total: Any, parts: list[Any], numerals: Numerals) -> bool:
+    values = numerals.read_all([total, *(cell for cell in parts if cell is not None)]).tolist()
+    return values[0] != 0 and math.isclose(sum(values[1:]), values[0], rel_tol=1e-3)

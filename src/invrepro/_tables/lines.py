@@ -20,6 +20,7 @@ from invrepro._tables.periods import Timeline, refuse_if_many
 from invrepro._tables.sheets import loose_name
 from invrepro._words import counted
 
+SET_PERIOD = "set period to day, week or month to have them summed, as in -p period week."
 _DAY = timedelta(days=1)
 
 
@@ -36,14 +37,25 @@ def respelt(items: "pd.Series[str]", names: Collection[str], place: str) -> "pd.
             f"for case or zeros, so {theirs!r} was read as {ours!r}. If the two differ, list both "
             "as items."
         )
-    return items.map(lambda item: near.get(item, item))
+    return items.map(lambda item: near.get(item, item)) if near else items
 
 
 def are_order_lines(entries: pd.DataFrame) -> bool:
     """Recognise dated sales that are not yet one figure for each item and period."""
-    if entries.empty or {*shared_styles({*entries["period"]})}.isdisjoint(labels.DATES):
+    if entries.empty or {*shared_styles(entries["period"].unique())}.isdisjoint(labels.DATES):
         return False
     return bool(entries.duplicated(["item", "period"]).any())
+
+
+def extent(days: Collection[date], unit: str, items: int, place: str) -> tuple[int, int, str]:
+    """Return the counts of the first and last periods, and the span in words, unless too long."""
+    first, last, span = (
+        _count(min(days), unit),
+        _count(max(days), unit),
+        f"from {min(days)} to {max(days)}",
+    )
+    refuse_if_many(last - first + 1, items, f"{place}, {span}")
+    return first, last, span
 
 
 def summed(
@@ -51,11 +63,9 @@ def summed(
 ) -> tuple[Timeline, Floats]:
     """Add up the lines by item and period. `amounts` has one for each line of a named item."""
     unit, is_ours = str(options.period), entries["item"].isin(names).to_numpy()
-    days, is_by_day = _days(entries["period"], options, place)
-    count_of = {day: _count(day, unit) for day in {*days}}
-    first, last = count_of[min(count_of)], count_of[max(count_of)]
-    span = f"from {min(count_of)} to {max(count_of)}"
-    refuse_if_many(last - first + 1, len(names), f"{place}, {span}")
+    days, is_by_day = days_of(entries["period"], options, place)
+    count_of = {day: _count(day, unit) for day in days.unique()}
+    first, last, span = extent(count_of, unit, len(names), place)
     periods = [_label(count, unit) for count in range(first, last + 1)]
     demand = np.zeros((len(names), len(periods)))
     rows = pd.Index(names).get_indexer(pd.Index(entries["item"][is_ours]))
@@ -69,7 +79,7 @@ def summed(
     if not kept:
         raise InputError(f"{place}: the lines cover no whole {unit}. Use a shorter period.")
     others = entries["item"][~is_ours]
-    strangers, sold = others[others != ""].tolist(), {*entries["item"]}
+    strangers, sold = others[others != ""].tolist(), {*entries["item"].unique()}
     unsold = [name for name in names if name not in sold]
     fate = "left out" if options.whole_periods else "kept unless whole_periods is true"
     counts = {
@@ -98,9 +108,9 @@ def _such_as(names: list[str]) -> str:
     return f", such as {names[0]!r}" if names else ""
 
 
-def _days(periods: "pd.Series[str]", options: DemandReading, place: str) -> tuple[Any, bool]:
+def days_of(periods: "pd.Series[str]", options: DemandReading, place: str) -> tuple[Any, bool]:
     """Return each line's date, and whether the labels name days and not months."""
-    distinct = sorted({*periods})
+    distinct = sorted(periods.unique())
     styles = {*shared_styles(distinct)} - {*unwanted_styles(options)}
     ways = {
         tuple(date.fromordinal(readings(label)[style]) for label in distinct)

@@ -1,10 +1,12 @@
 """From grids of cells to checked records, with every problem reported at once."""
 
 from collections.abc import Callable, Collection, Mapping, Sequence
+from itertools import chain
 from typing import Any, TypeVar
 
 from invrepro._arrays import Floats
 from invrepro._errors import InputError, note, unknown_name
+from invrepro._tables.bulk import in_bulk
 from invrepro._tables.layout import NumberedRows, header_of, rows_below_header, without_totals
 from invrepro._tables.numerals import Numerals
 from invrepro._tables.options import DemandReading, Reading
@@ -17,6 +19,7 @@ from invrepro._tables.schema import (
     number_fields,
     read_record,
     revised,
+    sound_records,
 )
 from invrepro._tables.series import DEMAND_COLUMNS, read_demand
 from invrepro._tables.settings import read_settings
@@ -44,8 +47,8 @@ class Reader:
         self._sheets: dict[str, Sheet] = {}
         self._place = "The instance" if isinstance(source, Mapping) else str(source)
         self._problems: list[str] = []
-        # For each table read by `rows`, where each name stands, even if its row is faulty.
-        self._places: dict[str, dict[str, str]] = {}
+        # For each table read by `rows`, the row of each name, even if that row is faulty.
+        self._numbers: dict[str, dict[str, int]] = {}
         reading = DemandReading if "demand" in tables else Reading
         # The settings' names are plain letters, which read the same in any code page.
         stored = self._openers["settings"](None) if self.has("settings") else None
@@ -73,6 +76,7 @@ class Reader:
         self.finish()
         return kind(**self._settings.values_of(kind))
 
+    @in_bulk()
     def rows(
         self,
         table: str,
@@ -99,11 +103,9 @@ class Reader:
                 f"{sheet.label} has {len(rows):,} rows, and this model takes at most {most:,}. "
                 "Split the instance."
             )
-            return ()
-        figures = [name for name in fields if name in number_fields(kind)]
-        figures = [name for name in figures if rows and name in rows[0][1]]
-        every = rows
-        cells = (row[name] for _, row in every for name in figures)
+            self.finish()  # at once, since the other tables will be as large
+        figures = [name for name in rows.columns if name in number_fields(kind)]
+        cells = chain.from_iterable([rows.columns[name] for name in figures])
         numerals = Numerals(cells, point_may_group=sheet.point_may_group)
         if figures:
             rows = without_totals(sheet.label, rows, required, figures, numerals)
@@ -112,38 +114,59 @@ class Reader:
         for name in figures:
             if name not in kind._shares:
                 self._note_percentages(sheet, rows, name)
+        return self._records(table, kind, rows, required, numerals, supplied)
 
-        records, key = [], required[0]
-        first_seen: dict[str, int] = {}
-        for number, row in rows:
-            place = f"{sheet.label}, row {number}, column "
-            label = row[key] = as_text(row[key])
-            if required[1:] and all(row[n] is None for n in row if n != key):
-                self._problems.append(
-                    f"{sheet.label}, row {number}: {label!r} has no figures. "
-                    "Fill them in, or delete the row if it is a note."
-                )
-                continue
+    def _records(
+        self,
+        table: str,
+        kind: type[RecordT],
+        rows: NumberedRows,
+        required: list[str],
+        numerals: Numerals,
+        supplied: Mapping[str, Any],
+    ) -> tuple[RecordT, ...]:
+        """Check the rows in bulk. Any that fails is read again by itself, to say what is wrong."""
+        records, key, sheet = [], required[0], self._sheet(table)
+        labels = list(map(as_text, rows.columns[key]))
+        columns = rows.columns | {key: labels} | {n: [v] * len(rows) for n, v in supplied.items()}
+        first_seen = self._numbers[table] = {}
+        quick = zip(rows.numbers, labels, sound_records(kind, columns, numerals), strict=True)
+        for at, (number, label, record) in enumerate(quick):
+            if record is None:
+                row = rows.row(at) | {key: label}
+                if required[1:] and all(row[n] is None for n in row if n != key):
+                    self._problems.append(
+                        f"{sheet.label}, row {number}: {label!r} has no figures. "
+                        "Fill them in, or delete the row if it is a note."
+                    )
+                    continue
             if label is not None and first_seen.setdefault(label, number) != number:
                 self._problems.append(
-                    f"{place}{key}: {label!r} is also in row {first_seen[label]}. "
-                    "Merge the two rows, or rename one."
+                    f"{sheet.label}, row {number}, column {key}: {label!r} is also in row "
+                    f"{first_seen[label]}. Merge the two rows, or rename one."
                 )
-            row.update(supplied)
-            try:
-                records.append(
-                    read_record(
-                        kind, row, locate=place.__add__, numerals=numerals, if_missing=BLANK
+            if record is None:
+                locate = f"{sheet.label}, row {number}, column ".__add__
+                try:
+                    record = read_record(
+                        kind,
+                        {**row, **supplied},
+                        locate=locate,
+                        numerals=numerals,
+                        if_missing=BLANK,
                     )
-                )
-            except InputError as error:
-                self._problems += error.problems
-        self._places[table] = {name: f"{sheet.label}, row {n}" for name, n in first_seen.items()}
+                except InputError as error:
+                    self._problems += error.problems
+                    continue
+            records.append(record)
         return tuple(records)
 
     def demand(self) -> tuple[Timeline, Floats] | None:
         """Read the `demand` table, for the items that `rows` has read."""
-        options, items = self._options, self._places.get("items")
+        options, items = self._options, None
+        if "items" in self._numbers:
+            label = self._sheet("items").label
+            items = {name: f"{label}, row {n}" for name, n in self._numbers["items"].items()}
         if self._settings.problems:  # the setting that allows blanks may be the faulty one
             options = revised(options, blank_demand_is_zero=True)
         chosen = options.item_column
@@ -151,6 +174,7 @@ class Reader:
             options = revised(options, item_column=None)
         return self.other("demand", DEMAND_COLUMNS, lambda s: read_demand(s, items, options))
 
+    @in_bulk()
     def other(self, table: str, columns: str, read: Callable[[Sheet], ReadT]) -> ReadT | None:
         """Read a table with `read`, which raises InputError if it cannot."""
         if not self.has(table):
@@ -170,6 +194,7 @@ class Reader:
         if problems := self._problems + self._settings.problems:
             raise InputError(*problems)
 
+    @in_bulk()
     def _sheet(self, table: str) -> Sheet:
         if table not in self._sheets:
             self._sheets[table] = self._openers[table](self._options.encoding)
@@ -183,6 +208,6 @@ class Reader:
     @staticmethod
     def _note_percentages(sheet: Sheet, rows: NumberedRows, name: str) -> None:
         note_percentages(
-            [row[name] for _, row in rows],
-            lambda at: f"{sheet.label}, row {rows[at][0]}, column {name}",
+            rows.columns[name],
+            lambda at: f"{sheet.label}, row {rows.numbers[at]}, column {name}",
         )

@@ -1,19 +1,18 @@
 """Checked records: a row of a table, or a set of named settings."""
 
 import re
-from collections.abc import Callable, Mapping, Sequence
-from contextlib import suppress
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from datetime import date, time, timedelta
 from functools import cache
 from typing import Annotated, Any, ClassVar, Self, TypeVar, get_args, get_origin
 
 import numpy as np
-from pydantic import BaseModel, ConfigDict, Field, ValidationError
+from pydantic import BaseModel, ConfigDict, Field, TypeAdapter, ValidationError
 from pydantic_core import ErrorDetails
 
 from invrepro._arrays import Floats
 from invrepro._errors import InputError, note, unknown_name
-from invrepro._tables.numerals import Numerals, is_percentage
+from invrepro._tables.numerals import Numerals, first_percentage
 
 # Far beyond any real figure, yet products of several cannot overflow or vanish.
 LARGEST, SMALLEST = 1e15, 1e-15
@@ -82,17 +81,17 @@ def read_record(
     `locate` says where a field was found, for the messages.
     """
     numerals = numerals or Numerals(())
-    numeric = number_fields(kind)
+    fields, numeric = kind.model_fields, number_fields(kind)
     problems: dict[str, str] = {}
     given: dict[str, Any] = {}
     for name, value in values.items():
-        if name not in kind.model_fields:
-            problems[name] = unknown_name("setting", name, kind.model_fields)
+        if name not in fields:
+            problems[name] = unknown_name("setting", name, fields)
         elif value is not None:
             try:
                 if name not in numeric:
                     given[name] = _word(value)
-                elif get_origin(kind.model_fields[name].annotation) is tuple:
+                elif get_origin(fields[name].annotation) is tuple:
                     given[name] = tuple(_number(each, numerals) for each in _listed(value))
                 else:
                     given[name] = _number(value, numerals)
@@ -107,6 +106,39 @@ def read_record(
     if problems:
         raise InputError(*problems.values())
     return record
+
+
+def sound_records(
+    kind: type[RecordT], columns: Mapping[str, Sequence[Any]], numerals: Numerals
+) -> Iterator[RecordT | None]:
+    """Yield a record for each row, many times faster than `read_record`, but with no messages.
+
+    A row that has any fault, or that needs a closer look, gives None.
+    """
+    read, has_blanks = [], False
+    for name, cells in columns.items():
+        values = _figures(cells, numerals).tolist() if name in number_fields(kind) else cells
+        if any(cell is None for cell in cells):
+            has_blanks = True
+            values = [None if cell is None else v for cell, v in zip(cells, values, strict=True)]
+        read.append(values)
+    names, validate = list(columns), TypeAdapter(kind).validator.validate_python
+    for row in zip(*read, strict=True):
+        given = dict(zip(names, row, strict=True))
+        try:
+            record = validate(
+                {n: v for n, v in given.items() if v is not None} if has_blanks else given
+            )
+        except ValidationError:
+            record = None
+        yield record
+
+
+def _figures(cells: Sequence[Any], numerals: Numerals) -> Floats:
+    """Return the cells' values, with NaN for any that is not a figure of a workable size."""
+    values = numerals.read_all(cells)
+    size = np.abs(values)
+    return np.where((size == 0) | ((size >= SMALLEST) & (size <= LARGEST)), values, np.nan)
 
 
 class _Amount(Record):
@@ -130,14 +162,12 @@ def read_amounts(
     `place` says where the cell at a position stands. If `if_blank` is None, a blank is zero.
     """
     note_percentages(cells, place)
-    amounts, faults = np.zeros(len(cells)), list[str]()
+    amounts, faults = _figures(cells, numerals), list[str]()
     kind: type[_Amount] = _Amount if signed else _PositiveAmount
-    for at, cell in enumerate(cells):
-        value = 0 if cell is None and if_blank is None else cell
-        with suppress(ValueError):
-            value = numerals.read(cell) if isinstance(cell, str) else value
-        if type(value) in (int, float) and (value == 0 or SMALLEST <= value <= LARGEST):
-            amounts[at] = value  # most cells, for which a record would be slow
+    doubtful = np.flatnonzero(np.isnan(amounts) if signed else ~(amounts >= 0))
+    amounts[doubtful] = 0
+    for at in doubtful.tolist():
+        if (cell := cells[at]) is None and if_blank is None:
             continue
         try:
             locate, blank = {"value": place(at)}.__getitem__, if_blank or BLANK
@@ -154,7 +184,7 @@ def read_amounts(
 
 def note_percentages(cells: Sequence[Any], place: Callable[[int], str]) -> None:
     """Point out the first percentage among figures that are amounts, and not shares."""
-    if (at := next((at for at, cell in enumerate(cells) if is_percentage(cell)), None)) is not None:
+    if (at := first_percentage(cells)) is not None:
         note(
             f"{place(at)}: this is an amount, such as money per unit, and not a rate. A percentage "
             "is read as a plain number, so 20% is 0.2. If it is a share of the price, multiply out."

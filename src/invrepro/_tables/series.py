@@ -1,9 +1,11 @@
 """Demand by period, laid out wide or long."""
 
 import re
-from collections import Counter
-from collections.abc import Mapping
+from collections import Counter, defaultdict
+from collections.abc import Mapping, Sequence
 from functools import cache
+from itertools import chain, compress
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -27,15 +29,13 @@ from invrepro._tables.sheets import (
     loose_name,
     unit_of,
 )
+from invrepro._tables.size import refuse_if_large
 
 DEMAND_COLUMNS = "item and one for each period, or else item, period, demand"
-_ENTRY = ["row", "column", "item", "period", "cell"]
 _FIGURE = re.compile(r"\W*\d[\d\W]*")
 _NOT_MONTHS = ("min", "max", "avg", "qty", "sku", "ean", "ytd")
 _OR_ZERO = "or set blank_demand_is_zero to true."
 _PERIOD_EXAMPLES = "1, W01, Jan-24 or 2024-01-31"
-_SET_PERIOD = "set period to day, week or month to have them summed, as in -p period week."
-Entries = list[tuple[int, str, str, str, object]]
 
 
 def read_demand(
@@ -48,11 +48,11 @@ def read_demand(
     if sheet.fault:
         raise InputError(sheet.fault)
     if start := long_header(sheet, options.date_column):
-        listed, problems = _long_entries(sheet, start, items or {}, options)
+        entries, problems = _long_entries(sheet, start, items or {}, options)
     else:
-        listed, problems = _wide_entries(sheet, items or {}, options.item_column)
-    entries = pd.DataFrame(listed, columns=_ENTRY, dtype=object)
-    first_rows = {item: row for row, _, item, _, _ in reversed(listed)}
+        entries, problems = _wide_entries(sheet, items or {}, options)
+    firsts = entries.drop_duplicates("item")
+    first_rows = dict(zip(firsts["item"].tolist(), firsts["row"].tolist(), strict=True))
     known = items or {name: sheet.label for name in first_rows if name}
     if options.period:
         entries["item"] = lines.respelt(entries["item"], known, sheet.label)
@@ -62,14 +62,16 @@ def read_demand(
     ours = dated[dated["item"].isin(list(known))]
     if not options.period:
         if start and lines.are_order_lines(ours):
-            raise InputError(f"{sheet.label} has several lines for an item and day: {_SET_PERIOD}")
+            raise InputError(
+                f"{sheet.label} has several lines for an item and day: {lines.SET_PERIOD}"
+            )
         problems += _unmatched(sheet, first_rows, known)
     if ours.empty:
         empty = "there are no rows. Add some."
-        if listed:
+        if first_rows:
             empty = (
-                f"no row is for an item of the items table. The first is for {listed[0][2]!r}. "
-                "If that is from the wrong column, set item_column."
+                "no row is for an item of the items table. The first is for "
+                f"{next(iter(first_rows))!r}. If that is from the wrong column, set item_column."
             )
         raise InputError(*problems or [f"{sheet.label}: {empty}"])
 
@@ -91,7 +93,7 @@ def read_demand(
     if not problems:
         return found
     if start and not options.period and readings(ours["period"].iloc[0]).keys() & {*DATES}:
-        problems.insert(0, f"{sheet.label}: if its rows are order lines, {_SET_PERIOD}")
+        problems.insert(0, f"{sheet.label}: if its rows are order lines, {lines.SET_PERIOD}")
     raise InputError(*problems)
 
 
@@ -109,12 +111,18 @@ def _unmatched(sheet: Sheet, first_rows: Mapping[str, int], known: Mapping[str, 
 
 
 def _filled(
-    sheet: Sheet, entries: pd.DataFrame, amounts: Floats, names: list[str], options: DemandReading
+    sheet: Sheet,
+    entries: pd.DataFrame,
+    amounts: Floats,
+    names: list[str],
+    options: DemandReading,
 ) -> tuple[Timeline, Floats]:
     """Lay out entries of which there should be one for each item and period."""
-    runs = entries.groupby("item", sort=False)["period"].agg(tuple)
+    runs: dict[str, list[str]] = defaultdict(list)
+    for item, period in zip(entries["item"].tolist(), entries["period"].tolist(), strict=True):
+        runs[item].append(period)
     fill_gaps, unwanted = options.blank_demand_is_zero, lines.unwanted_styles(options)
-    periods = timeline(runs, sheet.label, fill_gaps=fill_gaps, unwanted=unwanted)
+    periods = timeline(runs.values(), sheet.label, fill_gaps=fill_gaps, unwanted=unwanted)
     shape = len(names), len(periods.periods)
     refuse_if_many(shape[1], shape[0], sheet.label)
     items = pd.Index(names).get_indexer(pd.Index(entries["item"]))
@@ -128,20 +136,27 @@ def _filled(
     ]
     demand, is_given = np.zeros(shape), np.zeros(shape, dtype=bool)
     demand.flat[at], is_given.flat[at] = amounts, True
+    has_gaps = np.flatnonzero(is_given.any(axis=1) & ~is_given.all(axis=1))
     problems += [
-        f"{sheet.label}: {name!r} has no row for {periods.periods[given.argmin()]!r}. "
+        f"{sheet.label}: {names[i]!r} has no row for {periods.periods[is_given[i].argmin()]!r}. "
         f"Add one, {_OR_ZERO}"
-        for name, given in zip(names, is_given, strict=True)
-        if given.any() and not given.all() and not fill_gaps
+        for i in has_gaps
+        if not fill_gaps
     ]
     if problems:
         raise InputError(*problems)
     return periods, demand
 
 
+def _entries(**columns: Sequence[Any]) -> pd.DataFrame:
+    """Make the table of demands: the `row`, `column`, `item`, `period` and `cell` of each."""
+    arrays = {name: np.fromiter(cells, object, len(cells)) for name, cells in columns.items()}
+    return pd.DataFrame(arrays, dtype=object, copy=False)
+
+
 def _long_entries(
     sheet: Sheet, start: int, items: Mapping[str, str], options: DemandReading
-) -> tuple[Entries, list[str]]:
+) -> tuple[pd.DataFrame, list[str]]:
     """List the rows. One whose period cannot be read has the period ''."""
     columns = long_columns(sheet, start, items, options)
     headers = {name: sheet.rows[start - 1][at] for name, at in columns.items()}
@@ -150,7 +165,14 @@ def _long_entries(
     rows = named_cells(sheet, start, columns)
     problems = shifted_rows(sheet, start, max(columns.values()))
     needed = {*map(loose_name, items)}
-    has_years = len({row.get("year") for _, row in rows} - {None}) > 1
+    names = [as_text(cell) or "" for cell in rows.columns["item"]]
+    labels = [as_text(cell) or "" for cell in rows.columns["period"]]
+    bare = list(map(cache(without_time), labels))
+    years = rows.columns.get("year", [None] * len(rows))
+    has_years = len({*years} - {None}) > 1
+    # Order lines span the season whatever their items.
+    spanning = bare if options.period else compress(bare, map(items.__contains__, names))
+    refuse_if_large({*spanning}, len(items), options, sheet.label)
 
     @cache
     def period_of(label: str, year: str | None) -> str:
@@ -159,26 +181,32 @@ def _long_entries(
             return dated
         return label if readings(label) else ""
 
-    entries: Entries = []
-    for number, row in rows:
-        item, label = as_text(row["item"]) or "", as_text(row["period"]) or ""
-        period = period_of(without_time(label), as_text(row.get("year")))
-        if not (item and period) and is_total(label or item):
+    periods, totals = list(map(period_of, bare, map(as_text, years))), []
+    for at, (item, period) in enumerate(zip(names, periods, strict=True)):
+        if item and period:
             continue
-        entries.append((number, headers["demand"], item, period, row["demand"]))
-        if (item and period) or (options.period and loose_name(item) not in needed):
-            continue
-        place = f"{sheet.label}, row {number}, column {headers['period' if item else 'item']}"
-        advice = f"write {repr(label) if label else 'the period'} like {_PERIOD_EXAMPLES}."
-        problems.append(f"{place}: {advice if item else 'the cell is blank. Fill it in.'}")
-    return entries, problems
+        if is_total((label := labels[at]) or item):
+            totals.append(at)
+        elif not options.period or loose_name(item) in needed:
+            column = headers["period" if item else "item"]
+            advice = f"write {repr(label) if label else 'the period'} like {_PERIOD_EXAMPLES}."
+            advice = advice if item else "the cell is blank. Fill it in."
+            problems.append(f"{sheet.label}, row {rows.numbers[at]}, column {column}: {advice}")
+    entries = _entries(
+        row=rows.numbers,
+        column=[headers["demand"]] * len(rows),
+        item=names,
+        period=periods,
+        cell=rows.columns["demand"],
+    )
+    return entries.drop(index=totals) if totals else entries, problems
 
 
 def _wide_entries(
-    sheet: Sheet, items: Mapping[str, str], chosen: str | None
-) -> tuple[Entries, list[str]]:
+    sheet: Sheet, items: Mapping[str, str], options: DemandReading
+) -> tuple[pd.DataFrame, list[str]]:
     start, header, key = _wide_header(sheet, items)
-    place = f"{sheet.label}, row {start}"
+    place, chosen = f"{sheet.label}, row {start}", options.item_column
     if chosen and not columns_called(chosen, header):
         raise InputError(no_such_column(place, "item_column", chosen, header))
     key = columns_called(chosen, header)[0] if chosen else key
@@ -188,6 +216,7 @@ def _wide_entries(
             f"{place}: no column is headed by a period, such as {_PERIOD_EXAMPLES}. "
             f"The table needs the columns {DEMAND_COLUMNS}. For order lines, set date_column."
         )
+    refuse_if_large(periods, len(items), options, sheet.label)
     problems = shifted_rows(sheet, start, max(key, *periods.values()))
     problems += [
         f"{place}: two columns are called {name}. Keep one, or add the year."
@@ -196,12 +225,21 @@ def _wide_entries(
     ]
     problems += _unread_figures(sheet, start, header, {key, *periods.values()})
 
-    entries: Entries = []
-    for number, row in named_cells(sheet, start, {"": key} | periods):
-        if item := as_text(row.pop("")):
-            entries += [(number, name, item, name, cell) for name, cell in row.items()]
-        else:
-            problems.append(f"{sheet.label}, row {number}: name the item, or delete the row.")
+    rows = named_cells(sheet, start, {"": key} | periods)
+    nameless = [at for at, cell in enumerate(rows.columns[""]) if cell is None]
+    problems += [
+        f"{sheet.label}, row {rows.numbers[at]}: name the item, or delete the row."
+        for at in nameless
+    ]
+    rows = rows.without({*nameless})
+    labels = [*periods] * len(rows)
+    entries = _entries(
+        row=[number for number in rows.numbers for _ in periods],
+        column=labels,
+        item=[name for name in map(as_text, rows.columns[""]) for _ in periods],
+        period=labels,
+        cell=list(chain.from_iterable(zip(*map(rows.columns.__getitem__, periods), strict=True))),
+    )
     return entries, problems
 
 

@@ -54,8 +54,18 @@ def tidy(cell: Any) -> Any:
     return cell.strip() or None
 
 
+def tidy_row(cells: list[str]) -> list[Any]:
+    """Tidy a row of text. One look at the whole of it mostly shows that there is nothing to do."""
+    whole = "".join(cells)
+    if not (whole.isascii() and whole.isprintable()):
+        return list(map(tidy, cells))
+    return [cell.strip() or None for cell in cells] if " " in whole or "" in cells else cells
+
+
 def as_text(cell: Any) -> str | None:
     """Spell a name or a label. A spreadsheet stores the code 7 as the number 7.0."""
+    if type(cell) is str:
+        return cell
     if isinstance(cell, float) and cell.is_integer():
         return str(int(cell))
     return None if cell is None else str(cell)
@@ -63,7 +73,9 @@ def as_text(cell: Any) -> str | None:
 
 def loose_name(name: str) -> str:
     """Drop what is lost or gained between systems: case, leading zeros and a final .0."""
-    return re.sub(r"^0+(?=\d)|(?<=\d)\.0$", "", name.casefold())
+    name = name.casefold()
+    may_have_zeros = name.startswith("0") or ".0" in name  # quicker to ask than to search
+    return re.sub(r"^0+(?=\d)|(?<=\d)\.0$", "", name) if may_have_zeros else name
 
 
 def plain_name(text: object) -> str:

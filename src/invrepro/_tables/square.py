@@ -1,5 +1,6 @@
 """A table of distances, with a row and a column for each site."""
 
+from collections import Counter
 from typing import Any
 
 import numpy as np
@@ -18,8 +19,8 @@ def read_square(sheet: Sheet, names: list[str]) -> Floats:
     padding = [None] * (max(columns) + 1)
     cells = np.array([(sheet.rows[r] + padding)[: len(padding)] for r in rows], dtype=object)
     cells = cells[:, columns]
-    np.fill_diagonal(cells, 0)
-    blank, sources = np.vectorize(_is_blank)(cells), np.indices(cells.shape)
+    np.fill_diagonal(cells, "0")
+    blank, sources = np.isin(cells, np.array([None, "-"])), np.indices(cells.shape)
     if (blank != blank.T).sum() == len(names) * (len(names) - 1):
         note(f"{sheet.label}: half is blank, so each road was taken to be as long both ways.")
         cells, sources = np.where(blank, cells.T, cells), np.where(blank, sources[::-1], sources)
@@ -43,10 +44,6 @@ def read_square(sheet: Sheet, names: list[str]) -> Floats:
     return distances
 
 
-def _is_blank(cell: Any) -> bool:
-    return cell is None or cell == "-"
-
-
 def _locate(sheet: Sheet, names: list[str]) -> tuple[int, list[int], list[int]]:
     """Return the header's row, and each name's row and column, all counted from 0."""
     if sheet.fault:
@@ -62,9 +59,9 @@ def _locate(sheet: Sheet, names: list[str]) -> tuple[int, list[int], list[int]]:
     side = labels([row[0] if row and at > start else None for at, row in enumerate(sheet.rows)])
     if problems := [
         f"{sheet.label}: there must be exactly one {kind} for {name}."
-        for kind, found in [("column", top[start]), ("row", side)]
+        for kind, found in [("column", Counter(top[start])), ("row", Counter(side))]
         for name in names
-        if found.count(name.casefold()) != 1
+        if found[name.casefold()] != 1
     ]:
         raise InputError(*problems)
     return start, list(map(side.index, wanted)), list(map(top[start].index, wanted))

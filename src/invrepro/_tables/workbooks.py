@@ -18,11 +18,13 @@ from zipfile import BadZipFile, ZipFile, is_zipfile
 from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum
 
 from invrepro._errors import InputError
+from invrepro._tables.bulk import in_bulk
 from invrepro._tables.numerals import Percentage
 from invrepro._tables.sheets import Sheet, refuse_if_huge, tidy
 
 _MOST_CELLS = 20_000_000  # in the rectangle round a sheet's values, which calamine fills
 _BUILT_IN_FORMATS = {"9": "0%", "10": "0.00%"}
+_FILLED_CELL = re.compile(rb'<c r="([A-Z]+)(\d+)"[^>]*(?<!/)>(?!</c>)')
 _TRUE = ("1", "true")
 Place = tuple[int, int]
 
@@ -40,6 +42,7 @@ class _Extras:
     width: int = 0
 
 
+@in_bulk()
 def read_workbook(path: Path) -> dict[str, Sheet]:
     """Return each sheet under its title."""
     data = path.read_bytes()
@@ -135,6 +138,8 @@ def _formats(archive: ZipFile) -> dict[str, str]:
 
 
 def _extras(xml: bytes, formats: dict[str, str]) -> _Extras:
+    if plain := _if_plain(xml, formats):
+        return plain
     extras, number = _Extras(), 0
     for _, row in iterparse(io.BytesIO(xml)):
         if not row.tag.endswith("}row"):
@@ -149,6 +154,18 @@ def _extras(xml: bytes, formats: dict[str, str]) -> _Extras:
             extras.hidden.append(number)
         row.clear()
     return extras
+
+
+def _if_plain(xml: bytes, formats: dict[str, str]) -> _Extras | None:
+    """Measure a sheet that has only values, written in the usual way, without parsing its XML."""
+    signs = [b"<f>", b"<f ", b"<f/", b't="e"', b'hidden="1', b'hidden="t', b"='", b":c ", b"<c>"]
+    signs += [f's="{style}"'.encode() for style in formats]
+    if "0" in formats or any(sign in xml for sign in signs):
+        return None
+    if xml.count(b"<c ") != xml.count(b'<c r="') or not (cells := _FILLED_CELL.findall(xml)):
+        return None
+    columns, rows = ({cell[part] for cell in cells} for part in (0, 1))
+    return _Extras(height=max(map(int, rows)), width=max(_column(c.decode()) for c in columns))
 
 
 def _column(address: str) -> int:

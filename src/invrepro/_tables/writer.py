@@ -2,13 +2,16 @@
 
 import io
 import re
+from collections.abc import Callable
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 
-from invrepro._errors import InputError
+from invrepro._errors import InputError, note
 
 _SUFFIXES = (".csv", ".xlsx")
+_ROWS_IN_A_SHEET = 1_048_575  # under its header
 # Some spreadsheets skip leading white space before they look for a formula. A period may be -1.
 _FORMULA = re.compile(r"(?!-\d+$)\s*[=+\-@]")
 _NOT_ALLOWED_IN_XML = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
@@ -16,8 +19,16 @@ _NOT_ALLOWED_IN_XML = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 
 def to_csv(frame: pd.DataFrame) -> str:
     """Return the table as CSV, with an apostrophe before text that would be run as a formula."""
-    safe = frame.map(_defused).rename(columns=_defused)
-    return safe.to_csv(index=False, lineterminator="\n")
+    return _with_text(frame, _defused).to_csv(index=False, lineterminator="\n")
+
+
+def _with_text(frame: pd.DataFrame, change: Callable[[Any], Any]) -> pd.DataFrame:
+    """Change the header, and the cells of each column that may hold text."""
+    changed = frame.rename(columns=change)
+    for at, (_, column) in enumerate(frame.items()):
+        if not pd.api.types.is_numeric_dtype(column):
+            changed.isetitem(at, column.map(change).array)
+    return changed
 
 
 def _defused(cell: object) -> object:
@@ -54,12 +65,25 @@ def _storable(cell: object) -> object:
 
 
 def _to_workbook(frame: pd.DataFrame) -> bytes:
-    frame = frame.map(_storable).rename(columns=_storable)
+    """Write row by row, to spare memory. Rows that a sheet cannot hold go on to another."""
+    from openpyxl import Workbook  # here, since most runs write no workbook
+    from openpyxl.cell import WriteOnlyCell
+
+    def stored(value: Any) -> Any:
+        if not (isinstance(value, str) and value.startswith(("=", "#"))):
+            return value
+        cell = WriteOnlyCell(sheet, value)
+        cell.data_type = "s"  # and not a formula or an error
+        return cell
+
+    frame, workbook = _with_text(frame, _storable), Workbook(write_only=True)
+    for number, start in enumerate(range(0, len(frame) or 1, _ROWS_IN_A_SHEET), 1):
+        sheet = workbook.create_sheet(f"plan {number}" if start else "plan")
+        part = frame.iloc[start : start + _ROWS_IN_A_SHEET].astype(object)
+        for row in [list(frame), *part.where(part.notna(), None).to_numpy().tolist()]:
+            sheet.append(list(map(stored, row)))
+    if len(frame) > _ROWS_IN_A_SHEET:
+        note(f"The plan has too many rows for one sheet, so it fills {number}.")
     buffer = io.BytesIO()
-    with pd.ExcelWriter(buffer, engine="openpyxl") as workbook:
-        frame.to_excel(workbook, sheet_name="plan", index=False)
-        for row in workbook.sheets["plan"].iter_rows():
-            for cell in row:
-                if isinstance(cell.value, str):
-                    cell.data_type = "s"
+    workbook.save(buffer)
     return buffer.getvalue()
