@@ -65,3 +65,8 @@ def test_the_calendar(case):
 def test_scaling_an_optional_column_leaves_its_blanks(make):
     case = make([[1], [1]], None, max_stock=[6, None]).scaled("max_stock", 2)
     assert [item.max_stock for item in case.items] == [12, None]
+
+
+def test_two_lines_for_one_item_and_period_are_one_order(case):
+    whole = batch.check(case, policy((-1, 1), (0, 2)))
+    assert batch.check(case, policy((0, 1), (-1, 1), (1, 0), (0, 1))) == whole

@@ -9,6 +9,7 @@ import pytest
 from invrepro import InputError
 from invrepro.models import batch
 from invrepro.models.batch import _reformulation, _solve
+from invrepro.models.batch._problem import Progress
 from invrepro.papers.macedo import draw_case
 from invrepro.papers.macedo._generate import witness_policy
 
@@ -220,3 +221,19 @@ def test_a_bad_node_limit_or_first_plan_is_refused(make):
             batch.solve(case, node_limit=nodes)
     with pytest.raises(InputError, match=r"first_plan .* short"):
         batch.solve(case, first_plan=batch.Policy(()))
+
+
+@pytest.mark.parametrize(
+    ("bound", "cost", "ending"),
+    [
+        (0, math.inf, "falls short."),
+        (0, 15, "falls short by at most 5.00."),
+        (12, 15, "falls short by at least 2.00, and at most 5.00."),
+    ],
+)
+def test_an_unproven_shortfall_gives_only_what_is_known(make, monkeypatch, bound, cost, ending):
+    def cut_short(problem, *_):
+        return Progress(problem, cost=cost, bounds=[bound])
+
+    monkeypatch.setattr("invrepro.models.batch._explain.search", cut_short)
+    assert batch.solve(make([[5]], [10], unit_cost=3, order_cost=0)).message.endswith(ending)

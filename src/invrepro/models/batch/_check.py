@@ -1,54 +1,76 @@
 """The checker: it keeps the stock book, period by period. It shares no logic with the solvers."""
 
 import math
-from collections import Counter, defaultdict
-from itertools import accumulate
 from numbers import Real
-from operator import neg
+from typing import NamedTuple
 
+import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
+from invrepro._arrays import Floats, Integers
 from invrepro._errors import InputError, unknown_name
 from invrepro._result import Appraisal, money
-from invrepro.models.batch._instance import DUST, Instance, Item, Policy, order_spend
+from invrepro.models.batch._instance import DUST, Instance, Policy, order_spend
 
-Arrivals = Counter[int]  # batches, by the period in which they arrive
+
+class _Arrivals(NamedTuple):
+    """A policy's orders, with an entry for each in every array."""
+
+    item: Integers  # its row in the items table
+    period: Floats  # in which it arrives
+    units: Floats
+    spend: Floats  # which Eq. 5 charges to that period
 
 
 def check(instance: Instance, policy: Policy) -> Appraisal:
     """Price a policy over the season (Eq. 1), and list the limits that it breaks."""
-    horizon, arrivals, violations = len(instance.periods), _arrivals(instance, policy), []
-    ordering, holding = [], []
-    for item, demand in zip(instance.items, instance.demand_rows, strict=True):
-        own, name = arrivals[item.item], f"Item {item.item}"
-        stock = _closing_stock(item, demand, own)
-        ordering.append(item.order_cost * len(own))
-        holding += [item.holding_cost * units for units in stock if units > 0]
-        if outside := [period for period in own if not 1 <= period <= horizon]:  # Eq. 4
-            violations.append(f"{name} arrives in period {outside[0]}, outside the season.")
-        if (lowest := min(stock)) < 0:  # Eq. 8
-            violations.append(
-                f"{name} is {-lowest:,.10g} short in {instance._period(stock.index(lowest) + 1)}."
-            )
-        room = math.inf if item.max_stock is None else item.max_stock
-        if (peak := max(stock)) > room + _dust(item, demand):  # Eq. 3
-            violations.append(
-                f"{name} has {peak:,.10g} in stock in {instance._period(stock.index(peak) + 1)}, "
-                f"and room for {room:,.10g}."
-            )
-        if instance.settings.limit_orders and len(own) * item.lead_time > horizon:  # Eq. 7
-            allowed = horizon // item.lead_time
-            violations.append(f"{name} is ordered {len(own)} times, and may be {allowed} times.")
-
-    spend = _spend(instance, arrivals)
+    arrivals = _arrivals(instance, policy)
+    orders = np.bincount(arrivals.item, minlength=len(instance.items))
+    stock = _closing_stock(instance, arrivals)
+    spend = _by_period(instance, arrivals, arrivals.spend).sum(axis=0)
+    violations = _item_violations(instance, arrivals, orders, stock)
     violations += [
-        f"P{instance._period(period)[1:]} is {money(spend[period] - budget)} over its budget of "
+        f"P{instance._period(period)[1:]} is {money(spent - budget)} over its budget of "
         f"{money(budget)}."
-        for period, budget in enumerate(instance.budgets, 1)
-        if is_overspent(spend[period], budget)  # Eq. 5
+        for period, (spent, budget) in enumerate(zip(spend, instance.budgets, strict=True), 1)
+        if is_overspent(spent, budget)  # Eq. 5
     ]
+    ordering = instance.order_cost * orders
+    holding = instance.holding_cost * stock.clip(min=0).sum(axis=1)
     parts = {"ordering": math.fsum(ordering), "holding": math.fsum(holding)}
     return Appraisal(parts, tuple(violations))
+
+
+def _item_violations(
+    instance: Instance, arrivals: _Arrivals, orders: Integers, stock: Floats
+) -> list[str]:
+    """List the limits that each item breaks by itself."""
+    horizon, violations = len(instance.periods), []
+    outside = ~_in_season(instance, arrivals)  # Eq. 4
+    strays = dict(zip(arrivals.item[outside][::-1], arrivals.period[outside][::-1], strict=True))
+    room = [math.inf if item.max_stock is None else item.max_stock for item in instance.items]
+    short = stock.min(axis=1) < 0  # Eq. 8
+    overfull = stock.max(axis=1) > room + _dust(instance)  # Eq. 3
+    too_often = instance.settings.limit_orders & (orders * instance._lead_times > horizon)  # Eq. 7
+    for i in sorted({*strays, *np.flatnonzero(short | overfull | too_often)}):
+        item, lowest, peak = instance.items[i], stock[i].argmin(), stock[i].argmax()
+        name = f"Item {item.item}"
+        if i in strays:
+            violations.append(f"{name} arrives in period {strays[i]:.0f}, outside the season.")
+        if short[i]:
+            violations.append(
+                f"{name} is {-stock[i, lowest]:,.10g} short in {instance._period(int(lowest) + 1)}."
+            )
+        if overfull[i]:
+            violations.append(
+                f"{name} has {stock[i, peak]:,.10g} in stock in {instance._period(int(peak) + 1)}, "
+                f"and room for {item.max_stock:,.10g}."
+            )
+        if too_often[i]:
+            allowed = horizon // item.lead_time
+            violations.append(f"{name} is ordered {orders[i]} times, and may be {allowed} times.")
+    return violations
 
 
 def is_overspent(spend: float, budget: float) -> bool:
@@ -63,64 +85,66 @@ def calendar(instance: Instance, policy: Policy) -> pd.DataFrame:
     `spend`, which is held against `budget`, count it when it arrives. `stock` is at the close.
     """
     arrivals, season = _arrivals(instance, policy), range(1, len(instance.periods) + 1)
-    totals: dict[str, dict[int, float]] = defaultdict(lambda: defaultdict(int))
-    for item, demand in zip(instance.items, instance.demand_rows, strict=True):
-        for period, batches in arrivals[item.item].items():
-            units = batches * item.batch_size
-            totals["orders_placed"][period - item.lead_time] += 1
-            totals["value_ordered"][period - item.lead_time] += units * item.unit_cost
-            totals["units_arriving"][period] += units
-        for period, units in enumerate(_closing_stock(item, demand, arrivals[item.item]), 1):
-            totals["stock"][period] += units
-            totals["holding_cost"][period] += item.holding_cost * max(units, 0)
-    totals["spend"] = _spend(instance, arrivals)
-    periods = range(min([1, *totals["orders_placed"]]), season.stop)
-    names = ("orders_placed", "value_ordered", "units_arriving", "spend", "stock", "holding_cost")
-    frame = pd.DataFrame({name: [totals[name][p] for p in periods] for name in names}, periods)
+    placed = (arrivals.period - instance._lead_times[arrivals.item]).astype(int)
+    value = pd.Series(arrivals.units * instance.unit_cost[arrivals.item]).groupby(placed)
+    stock = _closing_stock(instance, arrivals)
+    totals: dict[str, pd.Series] = {
+        "orders_placed": value.size(),
+        "value_ordered": value.sum(),
+        "units_arriving": pd.Series(arrivals.units).groupby(arrivals.period).sum(),
+        "spend": pd.Series(arrivals.spend).groupby(arrivals.period).sum(),
+        "stock": pd.Series(stock.sum(axis=0), season),
+        "holding_cost": pd.Series(instance.holding_cost @ stock.clip(min=0), season),
+    }
+    periods = range(placed.min(initial=1), season.stop)
+    frame = pd.DataFrame({n: total.reindex(periods, fill_value=0) for n, total in totals.items()})
     frame.insert(0, "label", instance.labels(periods))
     frame.insert(5, "budget", pd.Series(instance.budgets, season).replace(math.inf, math.nan))
     return frame.reset_index(names="period")
 
 
-def _arrivals(instance: Instance, policy: Policy) -> dict[str, Arrivals]:
-    """Group the orders by item. Two lines for one item and period are one order."""
-    lead_times = {item.item: item.lead_time for item in instance.items}
-    arrivals: dict[str, Arrivals] = {name: Counter() for name in lead_times}
+def _arrivals(instance: Instance, policy: Policy) -> _Arrivals:
+    """Read the orders. Two lines for one item and period are one order."""
+    rows, lines = {name: row for row, name in enumerate(instance.names)}, list[float]()
     for order in policy.orders:
-        if order.item not in arrivals:
-            raise InputError(unknown_name("item", str(order.item), list(arrivals)[:50]))
+        if order.item not in rows:
+            raise InputError(unknown_name("item", str(order.item), list(rows)[:50]))
         if not (_is_whole(order.order_period) and _is_whole(order.batches)) or order.batches < 0:
             raise InputError(f"{order} needs a whole period, and whole batches from 0.")
         if order.batches:
-            period = int(order.order_period) + lead_times[order.item]
-            own = arrivals[order.item]
-            own[period] = own.get(period, 0) + int(order.batches)
-    return arrivals
+            lines += rows[order.item], order.order_period, order.batches
+    row, placed, batches = np.array(lines, dtype=float).reshape(-1, 3).T
+    which, periods = pd.factorize(placed)
+    order_number, pairs = pd.factorize(which * len(rows) + row.astype(int))
+    which, item = np.divmod(pairs, len(rows))
+    period = (periods[which] + instance._lead_times[item]).astype(float)
+    units = np.bincount(order_number, batches) * instance.batch_size[item]
+    fees = np.array([order_spend(each) for each in instance.items])
+    return _Arrivals(item, period, units, units * instance.unit_cost[item] + fees[item])
 
 
 def _is_whole(number: object) -> bool:
     return type(number) is int or (isinstance(number, Real) and number % 1 == 0)
 
 
-def _dust(item: Item, demand: tuple[float, ...]) -> float:
-    return 2 * DUST * (sum(demand) + item.opening_stock)
+def _in_season(instance: Instance, arrivals: _Arrivals) -> NDArray[np.bool_]:
+    return (arrivals.period >= 1) & (arrivals.period <= len(instance.periods))
 
 
-def _closing_stock(item: Item, demand: tuple[float, ...], own: Arrivals) -> list[float]:
-    """Return I for each period (Eq. 2)."""
-    changes = [item.opening_stock, *map(neg, demand)]
-    for period, batches in own.items():
-        if 1 <= period <= len(demand):
-            changes[period] += batches * item.batch_size
-    dust = _dust(item, demand)
-    return [stock if abs(stock) > dust else 0.0 for stock in accumulate(changes)][1:]
+def _by_period(instance: Instance, arrivals: _Arrivals, amounts: Floats) -> Floats:
+    """Lay out an amount for each order of the season by item, and by the period of its arrival."""
+    table, within = np.zeros(instance.demand.shape), _in_season(instance, arrivals)
+    table[arrivals.item[within], arrivals.period[within].astype(int) - 1] = amounts[within]
+    return table
 
 
-def _spend(instance: Instance, arrivals: dict[str, Arrivals]) -> dict[int, float]:
-    """Return the left side of Eq. 5, which charges an order to the period in which it arrives."""
-    spend: dict[int, float] = defaultdict(float)
-    for item in instance.items:
-        size, price, fee = item.batch_size, item.unit_cost, order_spend(item)
-        for period, batches in arrivals[item.item].items():
-            spend[period] += batches * size * price + fee
-    return spend
+def _dust(instance: Instance) -> Floats:
+    return 2 * DUST * (instance.demand.sum(axis=1) + instance.opening_stock)
+
+
+def _closing_stock(instance: Instance, arrivals: _Arrivals) -> Floats:
+    """Return I for each item and period (Eq. 2)."""
+    changes = _by_period(instance, arrivals, arrivals.units) - instance.demand
+    changes[:, 0] += instance.opening_stock
+    stock = changes.cumsum(axis=1)
+    return np.where(np.abs(stock) > _dust(instance)[:, None], stock, 0.0)

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from invrepro._result import OPTIMALITY_GAP, money
+from invrepro._result import OPTIMALITY_GAP, ROUNDING, money
 from invrepro.models._clock import passed, share_of_time
 from invrepro.models._limits import setting
 from invrepro.models.batch._instance import Instance
@@ -83,13 +83,13 @@ def budget_fault(instance: Instance, problem: Problem, deadline: float) -> str:
     budget = problem.budget[t]
     least, most = max(thrift.bound - budget, 0), thrift.cost - budget
     if thrift.within(OPTIMALITY_GAP):
-        amount = money(most)
+        amount = f" by {money(most)}"
     else:
-        amount = f"at least {money(least)}" + (
-            f", and at most {money(most)}" if most < math.inf else ""
-        )
+        ends = [f"at least {money(least)}"] * bool(least > budget * ROUNDING)
+        ends += [f"at most {money(most)}"] * bool(most < math.inf)
+        amount = f" by {', and '.join(ends)}" if ends else ""
     given = ", however much is bought ahead within the earlier budgets" if t else ""
     return (
         f"The first that cannot be funded is {instance._period(t + 1)}. "
-        f"Its budget of {money(budget)} falls short by {amount}{given}."
+        f"Its budget of {money(budget)} falls short{amount}{given}."
     )

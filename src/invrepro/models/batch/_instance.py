@@ -10,11 +10,12 @@ import numpy as np
 import pandas as pd
 from pydantic import Field
 
-from invrepro._arrays import Floats
+from invrepro._arrays import Floats, Integers
 from invrepro._errors import InputError
 from invrepro._paths import example_path
 from invrepro._result import Row
 from invrepro._tables.budgets import read_budgets
+from invrepro._tables.bulk import in_bulk
 from invrepro._tables.periods import period_names
 from invrepro._tables.reader import Reader
 from invrepro._tables.schema import NonNegative, Positive, Record
@@ -81,6 +82,10 @@ class Instance(ItemInstance[Item, Settings]):
         demand = np.array(self.demand_rows, dtype=float)
         demand.flags.writeable = False
         return demand
+
+    @cached_property
+    def _lead_times(self) -> Integers:
+        return np.array([item.lead_time for item in self.items])
 
     @property
     def budgets(self) -> Floats:
@@ -169,6 +174,7 @@ class Policy:
         return cls(tuple(Order(as_text(item) or "", *numbers) for item, *numbers in rows))
 
 
+@in_bulk()
 def load(source: Source | None = None, /, **settings: Any) -> Instance:
     """Read an instance from a folder, a workbook or a dictionary of DataFrames.
 

@@ -14,6 +14,7 @@ import numpy as np
 
 from invrepro._arrays import Floats, Integers
 from invrepro._result import ROUNDING
+from invrepro._tables.bulk import in_bulk
 from invrepro.models._clock import report
 from invrepro.models.batch._instance import DUST, Instance, Order, Policy, order_spend
 
@@ -146,19 +147,28 @@ def problem_of(instance: Instance) -> Problem:
 
 def batches_of(instance: Instance, policy: Policy) -> Integers:
     """Turn a feasible policy's orders into arrivals."""
-    places = {item.item: (row, item.lead_time) for row, item in enumerate(instance.items)}
-    batches = [[0] * len(instance.periods) for _ in instance.items]
-    for order in policy.orders:
-        if order.batches:
-            row, lead_time = places[order.item]
-            batches[row][int(order.order_period) + lead_time - 1] += int(order.batches)
-    return np.array(batches, dtype=np.int64)
+    item, placed, count = columns_of(instance, policy)
+    arrival, ordered = placed + instance._lead_times[item], count > 0
+    batches = np.zeros(instance.demand.shape, dtype=np.int64)
+    np.add.at(batches, (item[ordered], arrival[ordered] - 1), count[ordered])
+    return batches
 
 
+def columns_of(instance: Instance, policy: Policy) -> tuple[Integers, Integers, Integers]:
+    """Return, for each order of a checked policy, its item's row, its period and its batches."""
+    rows, orders = {name: row for row, name in enumerate(instance.names)}, policy.orders
+    return (
+        np.array([rows[order.item] for order in orders], dtype=np.int64),
+        np.array([order.order_period for order in orders], dtype=np.int64),
+        np.array([order.batches for order in orders], dtype=np.int64),
+    )
+
+
+@in_bulk()
 def policy_of(instance: Instance, batches: Integers) -> Policy:
     """Turn arrivals into orders, in the sequence in which they must be placed."""
     item, period = np.nonzero(batches)
-    placed = period + 1 - np.array([each.lead_time for each in instance.items])[item]
+    placed = period + 1 - instance._lead_times[item]
     columns = np.array(instance.names, dtype=object)[item], placed, batches[item, period]
     sequence = np.argsort(placed, kind="stable")
     return Policy(tuple(map(Order, *(column[sequence].tolist() for column in columns))))

@@ -9,6 +9,7 @@ import numpy as np
 from invrepro._arrays import Integers
 from invrepro._errors import InputError
 from invrepro._result import OPTIMALITY_GAP, ROUNDING, Result, Row, certify, money
+from invrepro._tables.bulk import in_bulk
 from invrepro._tables.schema import Count, Record
 from invrepro.models._clock import (
     OutOfTimeError,
@@ -29,7 +30,14 @@ from invrepro.models.batch._instance import Instance, Policy
 from invrepro.models.batch._limits import limits_reached
 from invrepro.models.batch._prices import ColumnGeneration
 from invrepro.models.batch._printed import solve_printed
-from invrepro.models.batch._problem import Problem, Progress, batches_of, policy_of, problem_of
+from invrepro.models.batch._problem import (
+    Problem,
+    Progress,
+    batches_of,
+    columns_of,
+    policy_of,
+    problem_of,
+)
 from invrepro.models.batch._search import ANY_PLAN, by_reformulation, search
 
 METHODS = ("auto", "reformulation", "columns", "milp", "heuristic", "repaired")
@@ -151,17 +159,16 @@ def _first(instance: Instance, policy: Policy | None) -> Integers | None:
     return np.diff(np.minimum(batches_of(instance, policy).cumsum(axis=1), needed), prepend=0)
 
 
+@in_bulk()
 def _plan(instance: Instance, policy: Policy) -> list[Row]:
-    items, rows = {item.item: item for item in instance.items}, []
-    for order in policy.orders:
-        item, placed = items[order.item], order.order_period
-        units = order.batches * item.batch_size
-        tidy = int(units) if units % 1 == 0 else units
-        cells = item.item, placed, placed + item.lead_time, order.batches, tidy
-        rows.append(cells)
-    periods = list({period for row in rows for period in row[1:3]})
-    label = dict(zip(periods, instance.labels(periods), strict=True))
-    return [dict(zip(_COLUMNS, (*row, label[row[1]], label[row[2]]), strict=True)) for row in rows]
+    item, placed, batches = columns_of(instance, policy)
+    arrival = placed + instance._lead_times[item]
+    units = [int(u) if u % 1 == 0 else u for u in (batches * instance.batch_size[item]).tolist()]
+    periods, which = np.unique([placed, arrival], return_inverse=True)
+    labels = np.array(instance.labels(periods), dtype=object)[which].reshape(2, -1)
+    names = [order.item for order in policy.orders]
+    columns = names, placed.tolist(), arrival.tolist(), batches.tolist(), units, *labels.tolist()
+    return [dict(zip(_COLUMNS, row, strict=True)) for row in zip(*columns, strict=True)]
 
 
 def _in_haste(progress: Progress) -> _Outcome:
