@@ -1,6 +1,8 @@
+import json
+
 import pytest
 
-from invrepro import Appraisal
+from invrepro import Appraisal, Result
 from invrepro._result import certify
 
 
@@ -35,3 +37,17 @@ def test_rounding_noise_is_forgiven_only_as_far_as_the_solver_declares():
     assert (settled.status, settled.bound) == ("optimal", 0)
     with pytest.raises(RuntimeError, match="priced"):
         certify(None, [], appraisal, solver_cost=2e-9, bound=0, **options)
+
+
+def test_in_a_notebook_sentences_wrap_and_tables_scroll():
+    shown = Result(status="feasible", message="Spent $5.", plan=[{"item": "A"}])._repr_html_()
+    assert "<p>Spent <span>$</span>5.</p>" in shown
+    assert shown.count("<pre ") == shown.count("overflow: auto") == 2
+
+
+@pytest.mark.parametrize("rows", [0, 1, 61, 120, 500])
+def test_a_long_plan_prints_as_pandas_and_json_would(rows):
+    plan = [{"item": f'é}},\n      {{"{n}', "batches": n} for n in range(rows)]
+    shown = Result(status="feasible", cost=1.5, cost_parts={"a": 1.5}, plan=plan)
+    assert shown._json() == json.dumps(shown.to_dict(), indent=2)
+    assert not rows or str(shown).endswith(shown.to_frame().to_string(index=False, max_rows=60))

@@ -1,7 +1,8 @@
 """What every checker and every solver returns."""
 
+import json
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from html import escape
 from typing import TYPE_CHECKING, Any, Generic, Literal, TypeVar
 
@@ -79,6 +80,15 @@ class Result(Generic[PolicyT]):
         names = ("status", "cost", "bound", "gap", "cost_parts", "plan", "message")
         return {name: getattr(self, name) for name in names}
 
+    def _json(self) -> str:
+        """Return `to_dict` as indented JSON. Asking `json` to indent a long plan is far slower."""
+        whole = json.dumps(self.to_dict() | {"plan": []}, indent=2, allow_nan=False)
+        if not self.plan:
+            return whole
+        rows = json.dumps(self.plan, separators=(",\n      ", ": "), allow_nan=False)[2:-2]
+        rows = rows.replace("},\n      {", "\n    },\n    {\n      ")
+        return whole.replace('\n  "plan": []', f'\n  "plan": [\n    {{\n      {rows}\n    }}\n  ]')
+
     def to_frame(self) -> "pd.DataFrame":
         """Return the plan as a table."""
         import pandas as pd  # here, so that `invrepro --help` need not load it
@@ -99,18 +109,37 @@ class Result(Generic[PolicyT]):
         width = max(len(name) + len(value) for name, value in lines) + 3
         return "\n".join(name + value.rjust(width - len(name)) for name, value in lines)
 
+    def _table(self) -> str:
+        if not self.plan:
+            return ""
+        end = _MOST_ROWS_SHOWN  # the middle of a long plan is not shown, so it need not be laid out
+        rows = self.plan[:end] + self.plan[max(end, len(self.plan) - end) :]
+        frame = replace(self, plan=rows).to_frame()
+        return frame.to_string(index=False, float_format=_readable, max_rows=_MOST_ROWS_SHOWN)
+
     def __str__(self) -> str:
-        blocks = [self._read, self._summary(), self.outcome]
-        if self.plan:
-            blocks.append(
-                self.to_frame().to_string(
-                    index=False, float_format=_readable, max_rows=_MOST_ROWS_SHOWN
-                )
-            )
-        return "\n\n".join(block for block in blocks if block)
+        return "\n\n".join(filter(None, [self._read, self._summary(), self.outcome, self._table()]))
 
     def _repr_html_(self) -> str:
-        return f'<pre class="ir-result">{escape(str(self))}</pre>'
+        """Lay out the result as it prints. Its sentences wrap, and its tables scroll."""
+        blocks = (
+            _paragraph(self._read),
+            _preformatted(self._summary()),
+            _paragraph(self.outcome),
+            _preformatted(self._table()),
+        )
+        return f'<div class="ir-result">{"".join(blocks)}</div>'
+
+
+def _paragraph(text: str) -> str:
+    """Give each dollar sign its own element, so that it cannot open an equation."""
+    return text and f"<p>{escape(text).replace('$', '<span>$</span>')}</p>"
+
+
+def _preformatted(text: str) -> str:
+    """Carry the style along, since a bare notebook has no stylesheet of ours."""
+    style = "overflow: auto; white-space: pre"
+    return text and f'<pre class="ir-scroll" style="{style}" tabindex="0">{escape(text)}</pre>'
 
 
 def money(amount: float) -> str:

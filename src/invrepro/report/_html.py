@@ -7,11 +7,9 @@ from collections.abc import Callable, Collection, Mapping
 from functools import partial
 from numbers import Integral, Real
 from pathlib import Path
-from typing import Any
 
 import pandas as pd
 
-from invrepro._result import Result
 from invrepro._words import anchor
 from invrepro.ledger import VERDICTS, agrees
 
@@ -116,17 +114,6 @@ def paired_table(
 
     markup = {column: partial(cell, column) for column in printed.columns}
     return table(computed, caption, name, markup=markup, folded_over=folded_over)
-
-
-def result(shown: Result[Any]) -> str:
-    """Lay out a result as it prints. Its sentences wrap, and its tables scroll."""
-    blocks = (
-        f"<p>{text(block)}</p>"
-        if block in shown.message
-        else f'<pre class="ir-scroll" tabindex="0">{html.escape(block)}</pre>'
-        for block in str(shown).split("\n\n")
-    )
-    return f'<div class="ir-result">{"".join(blocks)}</div>'
 
 
 def key(names: Mapping[int, str]) -> str:

@@ -76,7 +76,7 @@ class Page:
         if brief:
             _paragraph(result.message)
         else:
-            _emit({"text/html": _html.result(result), "text/plain": str(result)})
+            _emit({"text/html": result._repr_html_(), "text/plain": str(result)})
 
     @contextmanager
     def optional(self) -> Iterator[None]:
