@@ -20,6 +20,7 @@ GROUPS = {
     "small": lot_sizing.small,
     "large": lot_sizing.large,
     "scale": scale.exact_solvers,
+    "limits": scale.limits,
     "cold": builds.cold,
     "repeatable": builds.repeatable,
     "faults": faults.noticed,
