@@ -1,0 +1,1 @@
+"""The seeded assignments: what each model asks, and the answers for one student."""

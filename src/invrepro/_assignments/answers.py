@@ -1,0 +1,132 @@
+"""One student's instance, questions and row of the key."""
+
+import hashlib
+from types import ModuleType
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from invrepro._assignments.plans import figures, spelt
+from invrepro._assignments.tasks import TASKS, Task
+from invrepro._catalogue import find_model
+from invrepro._paths import example_path
+from invrepro._result import Appraisal, Result, Row, money
+from invrepro._tables.writer import to_csv
+
+_MATERIAL = (
+    0.02  # the smallest loss worth explaining, as a share of the cost that a plan can change
+)
+_PARTS = {"order": "ordering", "early": "early arrivals", "late": "late arrivals"}
+_SHEET = """# Assignment for {student}
+
+The tables in this folder are an instance of the model `{model}`. They are yours alone.
+
+1. A rule of thumb. Use no solver, and show your working. {task.by_hand} Then price this plan \
+with the model's `check`. Does it keep every limit?
+
+2. The optimum. Solve the model: the result's `policy` is the cheapest plan. On which costs does \
+it beat your plan, and on which does it lose? Now suppose that `{task.raised}` is multiplied by \
+{factor:g}. Predict what happens to {task.predict}. Solve \
+`case.scaled("{task.raised}", {factor:g})` to see.
+
+3. An old plan at a new price. Price the first optimum at the new `{task.raised}`. How much is \
+lost by not planning again? Account for that loss by the parts of the cost. {task.explain}
+"""
+
+
+def assign(model: str, student: str, seed: int) -> tuple[dict[str, str], Row]:
+    """Return the files of a student's handout, and their answers."""
+    task, module = TASKS[model], find_model(model)
+    tables = _draw(task, f"{seed} {student}")
+    before = module.load(tables)
+    first = module.solve(before)
+    factor, after, second, kept = _material_rise(task, module, before, first)
+    rule, working = task.rule(before)
+    priced = module.check(before, rule)
+    moved = _moves(figures(before, first.policy), figures(after, second.policy))
+    row = {
+        "student": student,
+        "cost": first.cost,
+        "cost_after": second.cost,
+        "loss_from_keeping_the_plan": kept.cost - second.cost,
+        "proven": first.status == second.status == "optimal",
+        "raised": task.raised,
+        "factor": float(factor),
+        "rule_cost": priced.cost,
+        "rule_plan": spelt(rule),
+        "plan": spelt(first.policy),
+        "plan_after": spelt(second.policy),
+        "explanation": f"1. {working} {_verdict(priced)}\n"
+        f"2. {_trade('the rule', priced, 'the optimum', first)} {task.reason} "
+        f"With {task.raised} times {factor:g}, {moved}.\n"
+        f"3. {_trade('the old plan', kept, 'the new one', second)} {_loss(after, kept, second)}",
+    }
+    sheet = _SHEET.format(student=student, model=model, task=task, factor=factor)
+    return {"task.md": sheet} | {f"{name}.csv": to_csv(t) for name, t in tables.items()}, row
+
+
+def _draw(task: Task, seed: str) -> dict[str, pd.DataFrame]:
+    random = np.random.default_rng(list(hashlib.sha256(seed.encode()).digest()))
+    tables = {path.stem: pd.read_csv(path) for path in example_path(task.example).glob("*.csv")}
+    table = tables[task.table]
+    for column in task.varied:
+        table[column] = (table[column] * random.uniform(0.6, 1, len(table))).round(4)
+    return tables
+
+
+def _material_rise(
+    task: Task, module: ModuleType, before: Any, first: Result[Any]
+) -> tuple[float, Any, Any, Appraisal]:
+    """Return the first factor that is worth a new plan, its case, that plan, and the old one."""
+    for factor in task.factors:
+        after = before.scaled(task.raised, factor)
+        second, kept = module.solve(after), module.check(after, first.policy)
+        avoidable = second.cost - after._unavoidable()[0]
+        if kept.feasible and kept.cost - second.cost >= _MATERIAL * avoidable:
+            return factor, after, second, kept
+    raise RuntimeError(f"No rise in {task.raised} moves a student's plan. Use another seed.")
+
+
+def _verdict(priced: Appraisal) -> str:
+    if priced.feasible:
+        return "The plan keeps every limit."
+    return f"The plan is not allowed. {' '.join(priced.violations)}"
+
+
+def _moves(old: Row, new: Row) -> str:
+    """Say how each of the figures that sum a plan up has changed."""
+
+    def move(before: float, after: float) -> str:
+        was, now = f"{before:.4g}", f"{after:.4g}"
+        verb = "rises" if after > before else "falls"
+        return f"stays at {was}" if was == now else f"{verb} from {was} to {now}"
+
+    return "; ".join(f"{name} {move(old[name], new[name])}" for name in old)
+
+
+def _trade(old_name: str, old: Appraisal, new_name: str, new: Any) -> str:
+    """Account for the difference between two plans' costs, part by part."""
+    savings = {part: cost - new.cost_parts[part] for part, cost in old.cost_parts.items()}
+    largest_first = sorted(savings.items(), key=lambda each: -abs(each[1]))
+
+    def listed(sign: int) -> str:
+        shown = ((part, sign * saved) for part, saved in largest_first if sign * saved >= 0.005)
+        named = ((_PARTS.get(part, part.replace("_", " ")), saved) for part, saved in shown)
+        return ", ".join(f"{saved:,.2f} on {name}" for name, saved in named) or "nothing"
+
+    return (
+        f"{old_name.capitalize()} costs {money(old.cost)}, and {new_name} {money(new.cost)}. "
+        f"The latter saves {listed(1)}. It loses {listed(-1)}."
+    )
+
+
+def _loss(after: Any, kept: Appraisal, second: Any) -> str:
+    loss, (constant, what) = kept.cost - second.cost, after._unavoidable()
+    text = (
+        f"So the loss is {money(loss)}, or {100 * loss / second.cost:.2g}% of the new plan's cost."
+    )
+    if constant:
+        text += f" Every plan pays {money(constant)} for {what}."
+        text += f" The loss is {loss / (second.cost - constant):.1%} of the rest."
+    return text
