@@ -159,6 +159,21 @@ def run(
         typer.echo(f"Open {run_chapter(chosen, values, out or Path('runs', paper))}")
 
 
+@app.command(cls=_ListsParameters)
+def slides(
+    paper: Annotated[str, typer.Argument(help=f"One of: {', '.join(PAPERS)}.")],
+    parameters: Pairs = None,
+    out: Annotated[Path | None, typer.Option(help="A folder; slides/PAPER by default.")] = None,
+) -> None:
+    """Make a lecture's slides from one chapter. They open in a browser, with no network."""
+    with _building():
+        chosen = find_paper(paper)
+        values = converted(_named(parameters), declared(chosen.notebook))
+        from invrepro._publishing.slides import make_slides  # slow, so a slip is reported first
+
+        typer.echo(f"Open {make_slides(chosen, values, out or Path('slides', paper))}")
+
+
 @app.command(cls=_TakesPairs)
 def solve(
     model: Annotated[str, typer.Argument(help=f"One of: {', '.join(MODELS)}.")],

@@ -11,7 +11,7 @@ from nbformat import NotebookNode
 from invrepro._catalogue import PAPERS, all_notebooks
 from invrepro._errors import note
 from invrepro._paths import BOOK
-from invrepro._publishing import pdf, summaries, verdicts
+from invrepro._publishing import pdf, slides, summaries, verdicts
 from invrepro._publishing.execute import execute_all
 from invrepro._publishing.output import staged
 from invrepro._publishing.render import render, write_page
@@ -62,6 +62,8 @@ def build_book(
         if (warnings := render(source, result / "html", strict=strict)) and not strict:
             note(f"The pages were rendered with warnings:\n{warnings}")
         verdicts.write_ledger(ledger, result / "html")
+        for paper in PAPERS.values():
+            slides.write_deck(executed[paper.chapter], result / f"html/slides/{paper.name}.html")
         if as_pdf:
             pdf.print_book(result / "html", result / pdf.NAME)
     return out / pdf.NAME if as_pdf else out / "html" / "index.html"
