@@ -2,18 +2,24 @@
 PYTHON ?= $(shell command -v python3.11 || echo python3)
 BIN := .venv/bin
 READY := .venv/.ready
+# With a REPOSITORY_URL, the pages get Colab, Binder and source buttons.
+BUTTONS := $(if $(REPOSITORY_URL),--repository "$$REPOSITORY_URL") $(if $(REPOSITORY_REF),--ref "$$REPOSITORY_REF")
 
-.PHONY: book pdf test wheel bench lint snapshot lock clean
+.PHONY: book pdf test wheel launch bench lint snapshot lock clean
 
 book: $(READY)
-	$(BIN)/invrepro book --out book/_build --strict
+	$(BIN)/invrepro book --out book/_build --strict $(BUTTONS)
 
 pdf: $(READY)
-	$(BIN)/invrepro book --out book/_build --strict --pdf
+	$(BIN)/invrepro book --out book/_build --strict --pdf $(BUTTONS)
 
 # Install a wheel away from the checkout, at the lowest versions that it declares, and use it.
 wheel: $(READY)
 	.ci/check-wheel
+
+# Let the notebook that Colab opens install the package into an empty environment.
+launch: $(READY)
+	.ci/check-launch $(ARGS)
 
 # Two workers fill two cores, so more threads would only wait for each other.
 test: $(READY) .venv/.compiled

@@ -18,6 +18,7 @@ sphinx:
     - sphinx.ext.napoleon
     - sphinx.ext.viewcode
     - sphinx_codeautolink
+    - invrepro._publishing.launch
     - invrepro._publishing.links
   config:
     language: en

@@ -17,13 +17,32 @@ jobs:
         with:
           python-version: "3.11"
       - run: .ci/run
+        env:
+          REPOSITORY_URL: ${{ github.server_url }}/${{ github.repository }}
+          REPOSITORY_REF: ${{ github.sha }}
       - uses: actions/upload-pages-artifact@v5
         with:
           path: book/_build/html
 
-  publish:
+  # Colab opens a notebook only from a branch, so the site's copies are pushed to one.
+  notebooks:
     if: github.event_name == 'push'
     needs: build
+    runs-on: ubuntu-latest
+    concurrency: launch-notebooks
+    permissions:
+      contents: write
+    steps:
+      - uses: actions/checkout@v7
+      - uses: actions/download-artifact@v8
+        with:
+          name: github-pages
+          path: site
+      - run: tar -xf site/artifact.tar -C site && .ci/publish-launch site
+
+  publish:
+    if: github.event_name == 'push'
+    needs: notebooks
     runs-on: ubuntu-latest
     concurrency: pages
     permissions:

@@ -125,12 +125,24 @@ def book(
     strict: Annotated[
         bool, typer.Option("--strict", help="Fail on a changed ledger or a warning.")
     ] = False,
+    repository: Annotated[
+        str | None, typer.Option(metavar="URL", help="Add Colab, Binder and source buttons.")
+    ] = None,
+    ref: Annotated[
+        str | None, typer.Option(help="The buttons' branch, tag or commit; HEAD by default.")
+    ] = None,
 ) -> None:
     """Execute every chapter and build the book."""
     with _building():
         from invrepro._publishing.book import build_book
+        from invrepro._publishing.launch import BRANCH, FOLDER, read_repository
 
-        page = build_book(out, strict=strict, update_snapshot=update_snapshot, as_pdf=pdf)
+        home = read_repository(repository, ref)
+        page = build_book(
+            out, strict=strict, update_snapshot=update_snapshot, as_pdf=pdf, repository=home
+        )
+        if home and home.github:
+            note(f"The Colab buttons need {out / 'html' / FOLDER} pushed to the branch {BRANCH}.")
         typer.echo(f"Open {page}")
 
 

@@ -8,7 +8,7 @@ from typer.testing import CliRunner
 
 from invrepro._catalogue import PAPERS
 from invrepro._cli import app
-from invrepro._publishing import book, summaries, verdicts
+from invrepro._publishing import book, launch, summaries, verdicts
 from invrepro.ledger import number
 from invrepro.report._claims import frame_of, row_of
 
@@ -81,3 +81,15 @@ def test_a_strict_build_fails(build, tmp_path, cycle, text, message):
     done = build(cycle, "--strict", text=text)
     assert (done.exit_code, (tmp_path / "out").exists()) == (1, False)
     assert message in done.stderr
+
+
+def test_a_repository_gives_the_site_its_buttons_and_notebooks(build, tmp_path):
+    config = "execute: {execute_notebooks: 'off'}\nsphinx: {extra_extensions: [%s]}"
+    (tmp_path / "book/_config.yml").write_text(config % launch.__name__, encoding="utf-8")
+    done = build(0.25, "--strict", "--repository", "https://github.com/ada/stock", "--ref", "v2")
+    assert done.exit_code == 0, done.output
+    assert "pushed to the branch launch-notebooks" in done.stderr
+    name, html = PAPERS["utama"].chapter, tmp_path / "out/html"
+    assert f'href="launch/{name}.ipynb"' in (html / f"{name}.html").read_text("utf-8")
+    copy = (html / f"launch/{name}.ipynb").read_text("utf-8")
+    assert "git+https://github.com/ada/stock@v2" in copy

@@ -11,7 +11,7 @@ from nbformat import NotebookNode
 from invrepro._catalogue import PAPERS, all_notebooks
 from invrepro._errors import note
 from invrepro._paths import BOOK
-from invrepro._publishing import pdf, slides, summaries, verdicts
+from invrepro._publishing import launch, pdf, slides, summaries, verdicts
 from invrepro._publishing.execute import execute_all
 from invrepro._publishing.output import staged
 from invrepro._publishing.render import render, write_page
@@ -29,12 +29,18 @@ def _execute_into(source: Path) -> dict[str, NotebookNode]:
 
 
 def build_book(
-    out: Path, *, strict: bool = False, update_snapshot: bool = False, as_pdf: bool = False
+    out: Path,
+    *,
+    strict: bool = False,
+    update_snapshot: bool = False,
+    as_pdf: bool = False,
+    repository: launch.Repository | None = None,
 ) -> Path:
     """Execute every notebook and render the book in `out`/html. Return its front page.
 
     Other versions of the libraries can move a value in the ledger, or cause a warning. Either
-    fails a `strict` build, and is only reported by another.
+    fails a `strict` build, and is only reported by another. With a `repository`, each notebook's
+    page gets buttons that open it.
     """
     strict, snapshot = strict or update_snapshot, BOOK / "verdicts.csv"
     if as_pdf:
@@ -59,11 +65,15 @@ def build_book(
         if moved := verdicts.changes(pd.read_csv(snapshot), ledger):
             note("\n".join([summaries.MOVED, *moved]))
         summaries.write_all(executed, ledger, moved, source / "_generated")
+        if repository:
+            launch.write_buttons(repository, all_notebooks(), source)
         if (warnings := render(source, result / "html", strict=strict)) and not strict:
             note(f"The pages were rendered with warnings:\n{warnings}")
         verdicts.write_ledger(ledger, result / "html")
         for paper in PAPERS.values():
             slides.write_deck(executed[paper.chapter], result / f"html/slides/{paper.name}.html")
+        if repository:
+            launch.write_copies(repository, all_notebooks(), result / "html" / launch.FOLDER)
         if as_pdf:
             pdf.print_book(result / "html", result / pdf.NAME)
     return out / pdf.NAME if as_pdf else out / "html" / "index.html"
