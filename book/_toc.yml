@@ -26,6 +26,7 @@ parts:
       - file: instances
       - file: sales-export
       - file: instructors
+      - file: labs
       - file: slides
   - caption: Reference
     chapters:

@@ -307,10 +307,16 @@ def _print(text: str) -> None:
 def init(
     folder: Annotated[Path, typer.Argument(metavar="DIR", help="Where the copies go.")],
     student: Annotated[bool, typer.Option("--student", help="Leave out the solutions.")] = False,
+    instructor: Annotated[
+        bool, typer.Option("--instructor", help="Add the labs, as an nbgrader course.")
+    ] = False,
 ) -> None:
     """Copy the notebooks and the example instances, to edit."""
     from invrepro._publishing.starter import copy_starter
 
     with _plain_errors():
-        copy_starter(folder, student=student)
+        copy_starter(folder, student=student, instructor=instructor)
         typer.echo(f"Copied to {folder / 'notebooks'} and {folder / 'instances'}")
+        if instructor:
+            typer.echo(f"The labs are in {folder / 'source'}, with their solutions.")
+            typer.echo(f"Before you grade, change the seed in {folder / 'nbgrader_config.py'}")

@@ -1,4 +1,4 @@
-"""Where the book, the notebooks and the data are, in a checkout or an installed wheel."""
+"""Where the book, the notebooks, the labs and the data are, in a checkout or an installed wheel."""
 
 from pathlib import Path
 
@@ -9,6 +9,7 @@ _ROOT = _PACKAGE / "_bundled" if (_PACKAGE / "_bundled").is_dir() else _PACKAGE.
 
 BOOK = _ROOT / "book"
 NOTEBOOKS = _ROOT / "notebooks"
+LABS = _ROOT / "labs"
 INSTANCES = _ROOT / "data" / "instances"
 AMENDMENTS = _ROOT / "data" / "amendments"
 PUBLISHED = _ROOT / "data" / "published"

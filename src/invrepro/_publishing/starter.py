@@ -5,19 +5,23 @@ from pathlib import Path
 import nbformat
 
 from invrepro._catalogue import all_notebooks
+from invrepro._errors import InputError
 from invrepro._paths import INSTANCES
+from invrepro._publishing.course import course_files
 from invrepro._publishing.output import write_new
 
 
-def copy_starter(folder: Path, *, student: bool) -> None:
-    """Fill `folder`. A `student` gets the notebooks without their solutions."""
+def copy_starter(folder: Path, *, student: bool, instructor: bool = False) -> None:
+    """Fill `folder`. A `student` gets no solutions, and an `instructor` gets the labs too."""
+    if student and instructor:
+        raise InputError("Choose --student or --instructor: the labs hold their solutions.")
     files = {
         f"instances/{path.relative_to(INSTANCES).as_posix()}": path.read_bytes()
         for path in sorted(INSTANCES.glob("*/*.csv"))
     }
     for path in all_notebooks():
         files[f"notebooks/{path.name}"] = _without_solutions(path) if student else path.read_bytes()
-    write_new(folder, files)
+    write_new(folder, files | course_files() if instructor else files)
 
 
 def _without_solutions(path: Path) -> bytes:

@@ -1,0 +1,78 @@
+"""The contest's marks and refusals, and the seeds of the hidden instances."""
+
+import math
+from dataclasses import replace
+
+import pandas as pd
+import pulp
+import pytest
+
+from invrepro import InputError
+from invrepro.models import common_cycle
+from invrepro.teaching import contest, hidden_seeds
+
+TIERS = {1: math.inf, 2: 0.2, 3: 0.01}
+
+
+def shop(order_cost):
+    """Demand is certain, so a cycle T costs order_cost / T + 100 T."""
+    item = {"item": ["Tea"], "demand": 100, "demand_sd": 0, "holding_cost": 2, "unit_cost": 0}
+    items = pd.DataFrame(item | {"lost_sale_cost": 1, "weight": 1})
+    trip = {"transport_fee": 0, "distance": 0, "km_per_litre": 1, "fuel_price": 0}
+    return common_cycle.load({"items": items}, order_cost=order_cost, vehicle_capacity=90, **trip)
+
+
+def every(cycle):
+    return lambda case, rng: common_cycle.Policy(cycle, 0)
+
+
+@pytest.mark.parametrize(
+    ("order_costs", "marks", "mean"),
+    [([16], 3, "0.000%"), ([4], 1, "25.000%"), ([16, 4], 2, "12.500%")],
+)
+def test_the_mean_excess_chooses_the_tier(order_costs, marks, mean, capsys):
+    assert contest(every(0.4), map(shop, order_costs), TIERS) == marks
+    assert f"The mean is {mean}" in capsys.readouterr().out
+
+
+def test_an_entry_outside_every_tier_earns_nothing():
+    assert contest(every(0.4), [shop(4)], {3: 0.01}) == 0
+
+
+@pytest.mark.parametrize(
+    ("entry", "message"),
+    [
+        (every(0.95), "Case 1: .* breaks a limit"),
+        (lambda case, rng: None, "no plan"),
+        (lambda case, rng: common_cycle.solve(case).policy, "not a heuristic"),
+        (lambda case, rng: pulp.LpProblem().solve(), "not a heuristic"),
+    ],
+)
+def test_a_bad_entry_fails_and_leaves_the_solver_working(entry, message):
+    with pytest.raises(AssertionError, match=message):
+        contest(entry, [shop(16)], TIERS)
+    assert common_cycle.solve(shop(16)).cost == pytest.approx(80)
+
+
+def test_an_optimum_must_be_proven(monkeypatch):
+    unproven = replace(common_cycle.solve(shop(16)), status="feasible")
+    monkeypatch.setattr(common_cycle, "solve", lambda *_, **__: unproven)
+    with pytest.raises(InputError, match="no proven optimum"):
+        contest(every(0.4), [shop(16)], TIERS)
+
+
+def test_the_hidden_seeds_follow_the_secret(monkeypatch):
+    drawn = []
+    for secret in ("spring", "autumn", "spring"):
+        monkeypatch.setenv("INVREPRO_LAB_SEED", secret)
+        drawn.append(hidden_seeds(8))
+    assert drawn[0] == drawn[2]
+    assert len({*drawn[0], *drawn[1]}) == 16
+
+
+def test_grading_needs_a_secret(monkeypatch):
+    monkeypatch.delenv("INVREPRO_LAB_SEED", raising=False)
+    assert len(hidden_seeds(2)) == 2
+    monkeypatch.setenv("NBGRADER_EXECUTION", "autograde")
+    with pytest.raises(InputError, match="nbgrader_config"):
+        hidden_seeds(2)

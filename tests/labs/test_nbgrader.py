@@ -1,0 +1,161 @@
+"""nbgrader itself marks three students: one perfect, one blank, and one who makes mistakes."""
+
+import json
+import os
+import subprocess
+import sys
+import sysconfig
+
+import nbformat
+import pandas as pd
+import pytest
+from nbgrader.api import Gradebook
+
+from invrepro._paths import LABS
+from invrepro._publishing.starter import copy_starter
+
+SOURCES = {path.parent.name: path for path in sorted(LABS.glob("source/*/*.ipynb"))}
+SECRET = "a lecturer's own words"
+
+# A slip in the model answer, as the text before and after, and the tests that should notice.
+MISTAKES = {
+    # A point may help to make its own donor.
+    "lab1": (
+        "1 + np.argsort(rng.random((count, count - 1)))",
+        "np.argsort(rng.random((count, count)))",
+        {"donors-hidden"},
+    ),
+    # The last of several equal costs wins.
+    "lab2": ("cost(m)) < least", "cost(m)) <= least", {"scan-hidden"}),
+    # The replicates are averaged before they are squared.
+    "lab3": (
+        "(results**2).mean(axis=1)",
+        "results.mean(axis=1) ** 2",
+        {"deltas-hidden", "predicted-hidden"},
+    ),
+    # A vehicle may have more tours than days.
+    "lab4": (
+        "tours if len(tours) <= days else None",
+        "tours",
+        {"fill-hidden"},
+    ),
+    # Eq. 7 is left out.
+    "lab5": (
+        "model += pulp.lpSum(ordered[i]) <= weeks / item.lead_time",
+        "",
+        {"lean-model-hidden"},
+    ),
+}
+# What each lab says will earn the first tier.
+NAIVE = {
+    "lab1": "def my_search(run):\n    run.evaluate(run.scatter(1000))",
+    "lab2": "entry = lambda case, rng: best_fleet(case)[0]",
+    "lab3": "entry = lambda case, rng: cost_space.Policy(case.demand / 50, np.zeros(8))",
+    "lab4": "alone = [routing.Schedule(6, [(n + i,) for i in range(6)]) for n in (1, 7)]\n"
+    "entry = lambda case, rng: routing.Policy(alone)",
+    "lab5": "entry = lambda case, rng: as_policy(case, lot_for_lot(case))",
+}
+
+
+def read(path):
+    return nbformat.read(path, as_version=4)
+
+
+def answers(lab, student):
+    model = {
+        cell.id: cell.source
+        for cell in read(SOURCES[lab]).cells
+        if cell.metadata.get("nbgrader", {}).get("solution")
+    }
+    if student == "mistaken":
+        right, wrong, _ = MISTAKES[lab]
+        assert right in "".join(model.values())
+        slipped = {name: text.replace(right, wrong) for name, text in model.items()}
+        # A warning must cost no marks.
+        noisy = "import sys\nreal = contest\n"
+        noisy += "contest = lambda *given: print('Oh', file=sys.stderr) or real(*given)\n"
+        return slipped | {"entry": noisy + NAIVE[lab], "practice": ""}
+    return model if student == "perfect" else {}
+
+
+def released(course, lab):
+    return course / "release" / lab / SOURCES[lab].name
+
+
+@pytest.fixture(scope="module")
+def course(tmp_path_factory):
+    course, home = tmp_path_factory.mktemp("course"), tmp_path_factory.mktemp("jupyter")
+    launch = [sys.executable, "-m", "ipykernel_launcher", "-f", "{connection_file}"]
+    spec = {"argv": launch, "language": "python", "display_name": "Python 3"}
+    (home / "kernels/python3").mkdir(parents=True)
+    (home / "kernels/python3/kernel.json").write_text(json.dumps(spec), "utf-8")
+    places = ["JUPYTER_PATH", "JUPYTER_CONFIG_DIR", "JUPYTER_DATA_DIR", "IPYTHONDIR"]
+    environment = os.environ | dict.fromkeys(places, str(home))
+    # nbgrader looks for its `alembic` command on the path.
+    environment["PATH"] = os.pathsep.join([sysconfig.get_path("scripts"), os.environ["PATH"]])
+
+    def nbgrader(*arguments):
+        command = [sys.executable, "-m", "nbgrader", *arguments]
+        subprocess.run(command, cwd=course, env=environment, check=True)
+
+    copy_starter(course, student=False, instructor=True)
+    config = course / "nbgrader_config.py"
+    config.write_text(config.read_text("utf-8").replace("change me", SECRET), "utf-8")
+    nbgrader("generate_assignment", "lab*")
+    for student in ("perfect", "blank", "mistaken"):
+        for lab, source in SOURCES.items():
+            notebook, written = read(released(course, lab)), answers(lab, student)
+            for cell in notebook.cells:
+                cell.source = written.get(cell.id, cell.source)
+            (course / "submitted" / student / lab).mkdir(parents=True)
+            nbformat.write(notebook, course / "submitted" / student / lab / source.name)
+    nbgrader("autograde", "lab*")
+    nbgrader("export")
+    return course
+
+
+def marks(course, lab, student):
+    """Return the marks and the most marks of each autograded cell."""
+    with Gradebook(f"sqlite:///{course / 'gradebook.db'}") as book:
+        [notebook] = book.find_submission(lab, student).notebooks
+        coded = [grade for grade in notebook.grades if grade.cell_type == "code"]
+        return {grade.name: (grade.auto_score, grade.max_score) for grade in coded}
+
+
+def lost(course, lab, student):
+    return {name for name, (got, most) in marks(course, lab, student).items() if got != most}
+
+
+@pytest.mark.parametrize("lab", SOURCES)
+class TestEachLab:
+    def test_the_model_answer_loses_nothing(self, course, lab):
+        assert lost(course, lab, "perfect") == set()
+        cells = read(course / "autograded/perfect" / lab / SOURCES[lab].name).cells
+        assert not [out for cell in cells for out in cell.get("outputs", []) if "ename" in out]
+        exported = pd.read_csv(course / "grades.csv", index_col=["assignment", "student_id"])
+        assert exported.loc[(lab, "perfect"), ["score", "max_score"]].tolist() == [75, 100]
+
+    def test_a_blank_earns_nothing(self, course, lab):
+        assert {got for got, _ in marks(course, lab, "blank").values()} == {0}
+
+    def test_a_mistake_loses_only_its_own_marks(self, course, lab):
+        assert lost(course, lab, "mistaken") - {"contest"} == MISTAKES[lab][2]
+
+    def test_a_naive_entry_earns_the_first_tier(self, course, lab):
+        assert marks(course, lab, "mistaken")["contest"] == (10, 30)
+
+    def test_students_get_no_secrets(self, course, lab):
+        path = released(course, lab)
+        assert list(path.parent.iterdir()) == [path]
+        text = path.read_text("utf-8")
+        for secret in ("SOLUTION", "HIDDEN TESTS", "hidden_seeds(", "Mark scheme", SECRET):
+            assert secret not in text
+        for cell in read(path).cells:
+            assert not cell.get("outputs")
+            if cell.metadata.get("nbgrader", {}).get("solution"):
+                assert "NotImplementedError" in cell.source or cell.source == "YOUR ANSWER HERE"
+
+    def test_feedback_holds_neither_the_seed_nor_the_mark_scheme(self, course, lab):
+        text = (course / "autograded/blank" / lab / SOURCES[lab].name).read_text("utf-8")
+        assert SECRET not in text
+        assert "Mark scheme" not in text
