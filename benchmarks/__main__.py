@@ -1,4 +1,4 @@
-"""Run groups of benchmarks, and update their rows in book/benchmarks.csv."""
+"""Run groups of benchmarks, and replace their rows in book/benchmarks.csv."""
 
 from functools import partial
 from pathlib import Path
@@ -7,16 +7,15 @@ from typing import Annotated
 import pandas as pd
 import typer
 
-from benchmarks import builds, faults, lot_sizing, scale, searches
+from benchmarks import builds, faults, lot_sizing, routes, scale, searches
 from benchmarks.common import ROOT, Row
 from invrepro._catalogue import PAPERS
 
 RESULTS = ROOT / "book" / "benchmarks.csv"
-COLUMNS = ["Work", "Target", "Measured", "Outcome"]
 GROUPS = {
     "mealpy": searches.single_objective,
     "pymoo": searches.fronts,
-    "pyvrp": searches.tours,
+    "maps": routes.stand_ins,
     "small": lot_sizing.small,
     "large": lot_sizing.large,
     "scale": scale.exact_solvers,
@@ -25,28 +24,39 @@ GROUPS = {
     "faults": faults.noticed,
     **{f"twists-{name}": partial(faults.turned, paper) for name, paper in PAPERS.items()},
 }
+Folder = Annotated[Path | None, typer.Option(exists=True, help="A folder of those instances.")]
 
 
-def _store(row: Row) -> None:
-    table = pd.read_csv(RESULTS) if RESULTS.exists() else pd.DataFrame(columns=COLUMNS)
-    table = table.set_index("Work")
-    table.loc[row.work] = [row.target, row.measured, "met" if row.met else "missed"]
-    table.to_csv(RESULTS, lineterminator="\n")
+def _store(group: str, rows: list[Row]) -> None:
+    """Put a group's rows where its old ones were."""
+    table = pd.read_csv(RESULTS)
+    new = pd.DataFrame([(group, *row) for row in rows], columns=table.columns)
+    groups = dict(list(table.groupby("Group", sort=False))) | {group: new}
+    pd.concat(groups.values()).to_csv(RESULTS, index=False, lineterminator="\n")
 
 
 def main(
     groups: Annotated[list[str] | None, typer.Argument(help=f"From: {', '.join(GROUPS)}.")] = None,
-    trigeiro: Annotated[Path | None, typer.Option(help="A folder of those instances.")] = None,
+    cvrplib: Folder = None,
+    trigeiro: Folder = None,
+    trigeiro_x: Folder = None,
 ) -> None:
-    """Measure the named groups, or all of them if nothing is named."""
+    """Measure the named groups and folders, or every group if nothing is named."""
     if unknown := set(groups or []) - GROUPS.keys():
         raise typer.BadParameter(f"There is no group called {' or '.join(unknown)}.")
-    chosen = [partial(lot_sizing.trigeiro, trigeiro)] if trigeiro else []
-    chosen += [GROUPS[name] for name in groups or ([] if trigeiro else GROUPS)]
-    for group in chosen:
-        for row in group():
-            print(f"{'met' if row.met else 'MISSED':7}{row.work}: {row.measured}", flush=True)
-            _store(row)
+    public = {
+        "cvrplib": (routes.public, cvrplib),
+        "trigeiro": (lot_sizing.trigeiro, trigeiro),
+        "trigeiro-x": (lot_sizing.trigeiro, trigeiro_x),
+    }
+    chosen = {name: partial(run, folder) for name, (run, folder) in public.items() if folder}
+    chosen |= {name: GROUPS[name] for name in groups or ([] if chosen else GROUPS)}
+    for name, measure in chosen.items():
+        rows = []
+        for row in measure():
+            print(*row, sep=" | ", flush=True)
+            rows.append(row)
+        _store(name, rows)
 
 
 typer.run(main)

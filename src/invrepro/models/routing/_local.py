@@ -14,14 +14,14 @@ import numpy as np
 from invrepro._arrays import Floats, Integers
 from invrepro.models._clock import now, passed, report
 from invrepro.models.routing._instance import DAY
-from invrepro.models.routing._model import Model, Routes, best_days, drive
+from invrepro.models.routing._model import Model, Routes, best_days, compiled, drive
 from invrepro.models.routing._moves import recreate, ruin
 from invrepro.models.routing._tours import (
+    IN_PLACE,
     Plan,
     Records,
     copy_tour,
     empty_plan,
-    in_place,
     sites_by_cycle,
 )
 
@@ -64,7 +64,7 @@ class _Cooling(NamedTuple):
     keys: Floats  # by which they are sorted
 
 
-@in_place
+@compiled(**IN_PLACE)
 def _anneal(
     model: Model, run: _Cooling, start_days: int, heat: float, pace: float, steps: int, seed: int
 ) -> None:
@@ -74,7 +74,7 @@ def _anneal(
     for _ in range(steps):
         count, days = run.waiting.size, start_days
         if not start_days:
-            nearest = run.nearest[1 + np.random.randint(count)]
+            nearest = run.nearest[1 + int(np.random.random() * count)]
             count, days = ruin(model, trial, nearest, run.waiting)
         recreate(model, trial, run.inward, run.waiting[:count], run.keys, days, scores.fine)
 

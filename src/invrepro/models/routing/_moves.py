@@ -93,8 +93,8 @@ def ruin(model: Model, plan: Plan, nearest: Integers, waiting: Integers) -> tupl
 @inlined
 def _another_cycle(model: Model, days: int) -> int:
     """Draw a cycle, usually near this one and at times far from it. Keep this one if need be."""
-    spread = 0.2 if np.random.random() < 0.7 else 1.5
-    change = days * math.expm1(spread * np.random.normal())
+    spread = 0.3 if np.random.random() < 0.7 else 2.5
+    change = days * math.expm1(spread * (2 * np.random.random() - 1))
     drawn = min(
         days + (math.ceil(change) if change > 0 else math.floor(change)), model.most_weight.size - 1
     )

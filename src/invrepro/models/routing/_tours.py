@@ -6,25 +6,28 @@ search fines that *excess*, and keeps only plans that have none.
 """
 
 import math
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
+from numba.extending import register_jitable
 
 from invrepro._arrays import Integers
 from invrepro.models.routing._instance import DAY
-from invrepro.models.routing._model import LONGEST_TOUR, Model, compiled, hourly, stop_cost
+from invrepro.models.routing._model import LONGEST_TOUR, Model, hourly, stop_cost
 
 Records = Any  # a NumPy array whose entries have named fields
 NOWHERE = -1  # the tour of a retailer that has been taken out
 _MOST_DECAY = 50.0  # an exponent: a tour of a million hours must not overflow
 # These functions make no arrays. Counting references to them would take a third of the time.
-in_place = compiled(error_model="numpy", _nrt=False)
-inlined = compiled(error_model="numpy", _nrt=False, forceinline=True)
+IN_PLACE = {"error_model": "numpy", "_nrt": False}
+# Each is compiled into its caller, and stays plain Python when it is called from Python.
+in_place, inlined = register_jitable(**IN_PLACE), register_jitable(**IN_PLACE, forceinline=True)
 
 # A stop for each site, and then one for each tour's return to the depot.
 _STOP = [
-    ("previous", np.int32),  # 0, the depot, for a tour's first stop
-    ("next", np.int32),
+    ("previous", np.int64),  # 0, the depot, for a tour's first stop
+    ("next", np.int64),
     ("tour", np.int64),
     ("leg", float),  # hours from the previous stop
     ("delay_cost", float),  # the least that each hour of delay, from here on, adds to the plan
@@ -34,10 +37,10 @@ _STOP = [
     ("slack", float),  # the delay that takes the first of them across an edge of the window
 ]
 _TOUR = [
-    ("days", np.int32),  # 0 if the tour is not in use
-    ("length", np.int32),
-    ("first", np.int32),
-    ("is_changed", np.int32),
+    ("days", np.int64),  # 0 if the tour is not in use
+    ("length", np.int64),
+    ("first", np.int64),
+    ("is_changed", np.int64),
     ("cost", float),  # with the next two, the three figures of `_model`
     ("weight", float),
     ("demand", float),
@@ -56,13 +59,18 @@ class Plan(NamedTuple):
     totals: Records  # one entry
 
 
+def records(count: int, fields: Sequence[tuple[str, Any]]) -> Records:
+    """Return so many entries of zeros, whose fields are attributes."""
+    return np.zeros(count, np.dtype((np.record, list(fields))))
+
+
 def empty_plan(model: Model) -> Plan:
     """Return a plan in which every retailer is still to be placed."""
     sites = model.demand.size
-    stops = np.zeros(2 * sites, _STOP)
+    stops = records(2 * sites, _STOP)
     stops["tour"] = np.append(np.full(sites, NOWHERE), np.arange(sites))
     tours_on = np.zeros(model.most_weight.size, np.int64)
-    return Plan(stops, np.zeros(sites, _TOUR), tours_on, np.zeros(1, _TOTALS))
+    return Plan(stops, records(sites, _TOUR), tours_on, records(1, _TOTALS))
 
 
 def sites_by_cycle(plan: Plan) -> dict[int, list[list[int]]]:
