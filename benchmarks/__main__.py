@@ -7,7 +7,7 @@ from typing import Annotated
 import pandas as pd
 import typer
 
-from benchmarks import builds, faults, lot_sizing, routes, scale, searches
+from benchmarks import builds, faults, fleets, lot_sizing, routes, scale, searches
 from benchmarks.common import ROOT, Row
 from invrepro._catalogue import PAPERS
 
@@ -16,9 +16,11 @@ GROUPS = {
     "mealpy": searches.single_objective,
     "pymoo": searches.fronts,
     "maps": routes.stand_ins,
+    "fleets": fleets.fleet_gaps,
     "small": lot_sizing.small,
     "large": lot_sizing.large,
     "scale": scale.exact_solvers,
+    "limits": scale.limits,
     "limits": scale.limits,
     "cold": builds.cold,
     "repeatable": builds.repeatable,

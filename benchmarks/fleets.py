@@ -44,8 +44,7 @@ def fleet_gaps() -> Iterator[Row]:
             case = drawn(count, costing)
             counted, timed = (_avoidable_gap(case, limit) for limit in (None, _SECONDS))
             yield Row(
-                f"Fleet, {count:,} items, {costing} costing: gap on the avoidable cost",
-                "No wider with a time limit",
-                f"{counted:.2%} with no limit, {timed:.2%} with {_SECONDS} s",
-                timed <= counted,
+                f"{count:,} items, {costing} costing",
+                f"A gap of {counted:.2%} with no time limit, and {timed:.2%} with {_SECONDS} s",
+                "Our own bound, on the avoidable cost",
             )

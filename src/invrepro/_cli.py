@@ -195,8 +195,7 @@ def solve(
                     write_table(result.to_frame(), out)
         finally:
             if result is not None:  # even if it could not be written
-                fields = result.to_dict()
-                _print(json.dumps(fields, indent=2, allow_nan=False) if as_json else str(result))
+                _print(result._json() if as_json else str(result))
         raise typer.Exit(
             INTERRUPTED if result.interrupted else NO_PLAN if result.cost is None else 0
         )
