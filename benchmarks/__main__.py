@@ -21,7 +21,6 @@ GROUPS = {
     "large": lot_sizing.large,
     "scale": scale.exact_solvers,
     "limits": scale.limits,
-    "limits": scale.limits,
     "cold": builds.cold,
     "repeatable": builds.repeatable,
     "faults": faults.noticed,
