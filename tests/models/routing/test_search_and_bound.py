@@ -1,11 +1,12 @@
 import itertools
 import math
+from types import SimpleNamespace
 
 import numpy as np
 import pandas as pd
 import pytest
 
-from invrepro.models import routing
+from invrepro.models import _clock, routing
 from invrepro.models.routing import _bound, _pricing, _tours
 from invrepro.models.routing._bound import lower_bound
 from invrepro.models.routing._exact import best_routes
@@ -160,3 +161,48 @@ def test_a_stop_is_priced_as_if_the_tour_were_driven_again(seed):
         expected = price(model, [(days, [longer])]) - price(model, [(days, [sites])])
         priced = _tours.price_of_stop(model, plan, last, before, delay, 0.0)
         assert priced == pytest.approx(expected, abs=1e-9)
+
+
+def scattered(count, **settings):
+    points = np.random.default_rng(3).uniform([-30, -30, 0.2], [30, 30, 2], (count + 1, 3))
+    points[0] = 0
+    sites = pd.DataFrame(points, columns=["x", "y", "demand"])
+    sites["site"] = ["depot", *range(1, count + 1)]
+    return routing.load({"sites": sites}, **SETTINGS | {"vehicle_capacity": 2000} | settings)
+
+
+def test_rounding_error_is_not_taken_for_a_cost_of_driving():
+    """Only visits cost money, so their price cannot matter. Sums of 50.1 are inexact."""
+    free = ["cost_per_km", "holding_cost", "transit_decay", "store_decay", "early_penalty"]
+    settings = dict.fromkeys([*free, "late_penalty"], 0) | {"vehicles": 3}
+    visits = []
+    for handling in (50, 50.1):
+        model = model_of(scattered(22, handling_cost=handling, **settings))
+        visits.append(price(model, search_routes(model, 0, Effort(most_steps=10_000))) / handling)
+    assert visits[1] == pytest.approx(visits[0], rel=0.01)
+
+
+def test_the_search_copes_with_a_clock_that_seldom_ticks(monkeypatch):
+    """On Windows it ticks 64 times a second, and all of the trials can fit between two."""
+    looks = itertools.count()
+    monkeypatch.setattr(_clock, "time", SimpleNamespace(monotonic=lambda: next(looks) // 2000 / 64))
+    assert search_routes(model_of(scattered(17)), 0, Effort(seconds=1 / 64))
+
+
+@pytest.mark.parametrize("method", ["auto", "pso"])
+def test_the_status_line_has_the_plan_to_fall_back_on_while_the_bound_rises(monkeypatch, method):
+    seen = []
+
+    def cheapest_tours(*arguments):
+        seen.append((watch.cost, watch.bound))
+        return _pricing.cheapest_tours(*arguments)
+
+    monkeypatch.setattr(_bound, "cheapest_tours", cheapest_tours)
+    with _clock.watching() as watch:
+        result = routing.solve(scattered(17, vehicle_capacity=300), method, steps=1, iterations=2)
+    if method == "pso":  # which never returns that plan
+        assert seen[-1][0] == math.inf
+    else:
+        assert 0 < seen[0][1] < seen[-1][1] <= result.bound <= result.cost <= seen[0][0] * 1.000001
+        assert seen[0][0] < math.inf
+        assert "Local search, 1 step." in result.message

@@ -12,7 +12,7 @@ cycle up to some length, and always work on the branch with the lowest bound.
 import itertools
 import math
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -21,7 +21,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from invrepro._arrays import Floats, Integers
-from invrepro.models._clock import passed
+from invrepro.models._clock import passed, report
 from invrepro.models.routing._instance import DAY
 from invrepro.models.routing._model import HAIR, LONGEST_TOUR, Model, Routes, price
 from invrepro.models.routing._pricing import MOST_PRICED, Cycle, Roads, cheapest_tours, roads_of
@@ -233,10 +233,13 @@ def lower_bound(model: Model, routes: Routes, deadline: float, rounds: int | Non
         return math.inf
     cycles = _cycles(model, roads.lightest)
     shares = _least_shares(model, roads, cycles)
-    bounds = [shares.sum()]
+    bounds: Iterable[float] = [shares.sum()]
     if shares.size <= MOST_PRICED + 1:
         rising = _rounds(model, roads, cycles, shares, routes, deadline)
-        bounds += itertools.islice(rising, _MOST_ROUNDS if rounds is None else rounds)
+        most = _MOST_ROUNDS if rounds is None else rounds
+        bounds = itertools.chain(bounds, itertools.islice(rising, most))
     # Spoilage is priced as a difference, so its rounding error is relative to its terms.
     noise = 1e-12 * cycles[0].per_weight * roads.lightest.sum()
-    return float(max(bounds[-1] * (1 - 1e-9) - noise, 0))
+    for bound in bounds:
+        report(bound=(safe := float(max(bound * (1 - 1e-9) - noise, 0))))
+    return safe

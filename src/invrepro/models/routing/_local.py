@@ -27,6 +27,7 @@ from invrepro.models.routing._tours import (
 
 _HOT, _COLD = 0.3, 0.01  # temperatures, as shares of the driving cost per retailer
 _FIRST_FINE = 100  # likewise, for a tour of twice its limit
+_NEGLIGIBLE = 1e-6  # of a retailer's cost; a driving cost below it would make every fine too small
 _SLOWEST_FINE, _FINE_PER_COOLING = 2e-4, 10  # its least change in a step; its most, as a logarithm
 _STEPS_PER_PAIR = 60  # of retailers, in a cooling; more effort buys more coolings
 _TRIAL_STEPS, _TRIAL_SHARE = 10, 0.02  # a trial's steps per retailer; its most of the effort
@@ -122,7 +123,8 @@ class _Search:
         run = _Cooling(*plans, scores, self.nearest, self.inward, *room)
         self._take(run, days, scale, 0.0, 1)
 
-        scale = self._cost_of_driving(run.current) or scale
+        if (driving := self._cost_of_driving(run.current)) > _NEGLIGIBLE * scale:
+            scale = driving
         scores["fine"], progress = _FIRST_FINE * scale, 0.0
         while progress < 1 and effort.used < until:
             done = effort.steps - first_step
@@ -189,6 +191,7 @@ def search_routes(model: Model, seed: int, effort: Effort) -> Routes:
     starts = itertools.cycle(days for other in ranked[1:3] or ranked for days in (ranked[0], other))
     cooling = _STEPS_PER_PAIR * max(search.retailers, 5) ** 2
     while (used := effort.used) < 1:
-        coolings = int(effort.steps / used * (1 - used) / cooling)
+        # The clock of Windows is coarse, and may not have moved yet.
+        coolings = int(effort.steps / used * (1 - used) / cooling) if used else 1
         search.cool(next(starts), used + (1 - used) / coolings if coolings > 1 else 1)
     return search.routes

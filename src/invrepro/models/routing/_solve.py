@@ -1,7 +1,7 @@
 """One way in to every method, and one way out: through the checker."""
 
 import math
-from contextlib import suppress
+from contextlib import nullcontext, suppress
 from functools import lru_cache, partial
 
 from invrepro import search
@@ -9,6 +9,7 @@ from invrepro._arrays import Floats
 from invrepro._errors import InputError
 from invrepro._result import Result, Row, certify
 from invrepro._tables.schema import Count, Record
+from invrepro._words import counted
 from invrepro.models._clock import interrupted, now, report, share_of_time, unreported
 from invrepro.models._limits import reached, setting
 from invrepro.models._options import solver, start
@@ -101,7 +102,7 @@ def solve(
         effort = Effort(max(deadline - now(), _LEAST_SECONDS), steps or math.inf)
         found = filter(None, [search_routes(model, int(seed), effort), first])
         routes = min(found, key=partial(price, model), default=[])
-        message = f"Local search, {effort.steps:,} steps."
+        message = f"Local search, {counted(effort.steps, 'step')}."
     return _result(instance, model, routes, floor, message, method in ("auto", "exact"))
 
 
@@ -128,12 +129,14 @@ def _plan_and_bound(instance: Instance, deadline: float, method: str) -> tuple[R
     """Return any plan met on the way, and the bound, which is infinite if there is no plan."""
     # By now, `auto` and `exact` have given up on a proof.
     may_be_exact = method not in ("auto", "exact") and deadline - now() > _SECONDS_FOR_EXACT
-    if deadline < math.inf:
-        routes, bound = _bound(model_of(instance), deadline, may_be_exact)
-    else:
-        routes, bound = _remembered_bound(instance, may_be_exact)
-        if interrupted():
-            _remembered_bound.cache_clear()
+    # Only the local search falls back on that plan, so no other method may show its cost.
+    with nullcontext() if method in ("auto", "exact", "local") else unreported():
+        if deadline < math.inf:
+            routes, bound = _bound(model_of(instance), deadline, may_be_exact)
+        else:
+            routes, bound = _remembered_bound(instance, may_be_exact)
+            if interrupted():
+                _remembered_bound.cache_clear()
     report(bound=bound)
     return routes, bound
 
@@ -145,8 +148,7 @@ def _bound(model: Model, deadline: float, may_be_exact: bool) -> tuple[Routes, f
     routes = Routes()
     if (retailers := model.demand.size - 1) <= MOST_PRICED:
         seconds = max((deadline - now()) / 5, _LEAST_SECONDS / 5)
-        with unreported():
-            routes = search_routes(model, 0, Effort(seconds, _FIRST_STEPS * retailers))
+        routes = search_routes(model, 0, Effort(seconds, _FIRST_STEPS * retailers))
     rounds = _BOUND_ROUNDS if deadline == math.inf else None
     return routes, lower_bound(model, routes, deadline, rounds)
 
