@@ -85,3 +85,13 @@ def test_mistakes_in_the_call_are_named():
         invrepro.compare("common-cycle", {"PSO": "pso"})
     with pytest.raises(ZeroDivisionError):
         common_cycle.solve(case, lambda case, rng: 1 / 0)
+
+
+def test_one_lot_for_every_item_and_no_shortages():
+    case = (
+        find_model("raw-material")
+        .load()
+        .with_settings(budget=None, warehouse_space=None, max_orders=None, cost_weight=0.5)
+    )
+    plan = cost_space.solve(case, lambda *_: cost_space.Policy(300)).plan
+    assert [(row["quantity"], row["shortage"]) for row in plan] == [(300, 0)] * 5

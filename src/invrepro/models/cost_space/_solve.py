@@ -224,9 +224,13 @@ def _plan(instance: Instance, policy: Policy) -> list[Row]:
 
 
 def _columns(instance: Instance, policy: Policy) -> dict[str, list[Any]]:
-    columns = {"item": instance.names, "quantity": np.asarray(policy.quantities).tolist()}
+    count = len(instance.items)  # a policy may give one figure for all
+    columns = {
+        "item": instance.names,
+        "quantity": np.broadcast_to(policy.quantities, count).tolist(),
+    }
     if isinstance(instance, RawMaterial):
-        columns["shortage"] = np.asarray(policy.shortages).tolist()
+        columns["shortage"] = np.broadcast_to(policy.shortages, count).tolist()
     return columns
 
 
