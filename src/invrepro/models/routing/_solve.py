@@ -147,8 +147,9 @@ def _bound(model: Model, deadline: float, may_be_exact: bool) -> tuple[Routes, f
             return [], best_routes(model, roads_of(model).homeward, share_of_time(0.8, deadline))[1]
     routes = Routes()
     if (retailers := model.demand.size - 1) <= MOST_PRICED:
-        seconds = max((deadline - now()) / 5, _LEAST_SECONDS / 5)
-        routes = search_routes(model, 0, Effort(seconds, _FIRST_STEPS * retailers))
+        seconds = max(deadline - now(), _LEAST_SECONDS)
+        routes = search_routes(model, 0, Effort(seconds / 5, _FIRST_STEPS * retailers))
+        deadline = now() + seconds  # loading the compiled code may have taken all of it
     rounds = _BOUND_ROUNDS if deadline == math.inf else None
     return routes, lower_bound(model, routes, deadline, rounds)
 
