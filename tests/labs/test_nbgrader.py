@@ -1,5 +1,6 @@
 """nbgrader itself marks three students: one perfect, one blank, and one who makes mistakes."""
 
+import ast
 import json
 import os
 import subprocess
@@ -11,11 +12,24 @@ import pandas as pd
 import pytest
 from nbgrader.api import Gradebook
 
-from invrepro._paths import LABS
+from invrepro._paths import LABS, NOTEBOOKS
 from invrepro._publishing.starter import copy_starter
 
 SOURCES = {path.parent.name: path for path in sorted(LABS.glob("source/*/*.ipynb"))}
 SECRET = "a lecturer's own words"
+
+
+def read(path):
+    return nbformat.read(path, as_version=4)
+
+
+def pasted(chapter):
+    """Return every function of a chapter's lesson, as a student might paste them."""
+    cells = read(NOTEBOOKS / chapter).cells
+    lesson = "\n".join(cell.source for cell in cells if "lesson" in cell.metadata.get("tags", []))
+    functions = [node for node in ast.parse(lesson).body if isinstance(node, ast.FunctionDef)]
+    return "\n".join(map(ast.unparse, functions))
+
 
 # A slip in the model answer, as the text before and after, and the tests that should notice.
 MISTAKES = {
@@ -49,16 +63,12 @@ MISTAKES = {
 # What each lab says will earn the first tier.
 NAIVE = {
     "lab1": "def my_search(run):\n    run.evaluate(run.scatter(1000))",
-    "lab2": "entry = lambda case, rng: best_fleet(case)[0]",
+    "lab2": pasted("02_raad_fleet.ipynb") + "\nfrom functools import partial\nentry = compound",
     "lab3": "entry = lambda case, rng: cost_space.Policy(case.demand / 50, np.zeros(8))",
     "lab4": "alone = [routing.Schedule(6, [(n + i,) for i in range(6)]) for n in (1, 7)]\n"
     "entry = lambda case, rng: routing.Policy(alone)",
     "lab5": "entry = lambda case, rng: as_policy(case, lot_for_lot(case))",
 }
-
-
-def read(path):
-    return nbformat.read(path, as_version=4)
 
 
 def answers(lab, student):
