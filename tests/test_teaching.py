@@ -2,6 +2,7 @@
 
 import math
 import re
+from contextlib import chdir
 
 import numpy as np
 import pandas as pd
@@ -74,8 +75,11 @@ def assert_accounted_for(text, old, new):
 
 def assert_true_of(model, row, folder):
     module = find_model(model)
-    before = module.load(folder)
-    change = re.search(r'scaled\("(\w+)", (.*?)\)', (folder / "task.md").read_text("utf-8"))
+    sheet, names = (folder / "task.md").read_text("utf-8"), {}
+    with chdir(folder):
+        exec(re.search(r"```python(.*?)```", sheet, re.DOTALL)[1], names)
+    before = names["case"]
+    change = re.search(r'scaled\("(\w+)", (.*?)\)', sheet)
     assert (change[1], float(change[2])) == (row["raised"], row["factor"])
     after = before.scaled(row["raised"], row["factor"])
     rule, old, new = (read_plan(model, row[name]) for name in ("rule_plan", "plan", "plan_after"))

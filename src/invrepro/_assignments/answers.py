@@ -21,6 +21,13 @@ _PARTS = {"order": "ordering", "early": "early arrivals", "late": "late arrivals
 _SHEET = """# Assignment for {student}
 
 The tables in this folder are an instance of the model `{model}`. They are yours alone.
+In this folder, load them with:
+
+```python
+from {package} import {name}
+
+case = {name}.load(".")
+```
 
 1. A rule of thumb. Use no solver, and show your working. {task.by_hand} Then price this plan \
 with the model's `check`. Does it keep every limit?
@@ -62,7 +69,10 @@ def assign(model: str, student: str, seed: int) -> tuple[dict[str, str], Row]:
         f"With {task.raised} times {factor:g}, {moved}.\n"
         f"3. {_trade('the old plan', kept, 'the new one', second)} {_loss(after, kept, second)}",
     }
-    sheet = _SHEET.format(student=student, model=model, task=task, factor=factor)
+    package, _, name = module.__name__.rpartition(".")
+    sheet = _SHEET.format(
+        student=student, model=model, package=package, name=name, task=task, factor=factor
+    )
     return {"task.md": sheet} | {f"{name}.csv": to_csv(t) for name, t in tables.items()}, row
 
 
