@@ -2,7 +2,6 @@
 
 import ast
 import builtins
-import os
 import re
 
 import nbformat
@@ -14,8 +13,7 @@ from typer.testing import CliRunner
 
 from invrepro._catalogue import PAPERS
 from invrepro._cli import app
-from invrepro._paths import BOOK
-from invrepro._publishing import pdf, slides
+from invrepro._publishing import slides
 
 each_paper = pytest.mark.parametrize("paper", PAPERS.values(), ids=PAPERS)
 KERNEL = {"kernelspec": {"name": "python3", "display_name": "Python 3", "language": "python"}}
@@ -120,18 +118,6 @@ def test_bad_input_is_refused_and_nothing_is_lost(words, tmp_path):
     assert [path.read_text("utf-8") for path in tmp_path.iterdir()] == ["Mine"]
 
 
-def missing(reason):
-    (pytest.fail if os.environ.get("INVREPRO_REQUIRE_SITE") else pytest.skip)(reason)
-
-
-@pytest.fixture(scope="module")
-def chromium():
-    if not pdf.find_browser():
-        missing("The browser tests need Chromium or Chrome on the PATH.")
-    with pdf.browser() as browser:
-        yield browser
-
-
 @pytest.fixture
 def visit(chromium):
     """Open a deck from its file. The test fails if it asks for anything that is not beside it."""
@@ -162,11 +148,8 @@ def test_the_speaker_has_the_notes(visit, small_deck):
 
 
 @each_paper
-def test_each_slide_of_the_book_fits_and_has_its_maths_rendered(visit, paper):
-    deck = BOOK / "_build" / "html" / "slides" / f"{paper.name}.html"
-    if not deck.exists():
-        missing("The tests of the decks need `make book` first.")
-    page = visit(deck)
+def test_each_slide_of_the_book_fits_and_has_its_maths_rendered(visit, site, paper):
+    page = visit(site / "slides" / f"{paper.name}.html")
     assert page.evaluate(FAULTS) == []
     assert 25 <= page.evaluate("Reveal.getTotalSlides()") <= 40
     assert page.locator("mjx-container svg").count() > 30

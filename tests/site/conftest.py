@@ -1,6 +1,5 @@
 """The book as `make book` left it, served on this machine and opened in a browser."""
 
-import os
 import re
 from functools import partial
 from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
@@ -8,25 +7,10 @@ from threading import Thread
 
 import pytest
 
-from invrepro._paths import BOOK
-from invrepro._publishing import pdf
-
-
-def missing(reason):
-    (pytest.fail if os.environ.get("INVREPRO_REQUIRE_SITE") else pytest.skip)(reason)
-
 
 class QuietHandler(SimpleHTTPRequestHandler):
     def log_message(self, *_):
         pass
-
-
-@pytest.fixture(scope="session")
-def site():
-    html = BOOK / "_build" / "html"
-    if not (html / "ledger.html").exists():
-        missing("The tests of the built pages need `make book` first.")
-    return html
 
 
 @pytest.fixture(scope="module")
@@ -35,14 +19,6 @@ def server(site):
         Thread(target=running.serve_forever, daemon=True).start()
         yield f"http://127.0.0.1:{running.server_port}/"
         running.shutdown()
-
-
-@pytest.fixture(scope="module")
-def chromium():
-    if not pdf.find_browser():
-        missing("The browser tests need Chromium or Chrome on the PATH.")
-    with pdf.browser() as browser:
-        yield browser
 
 
 @pytest.fixture(scope="module")
