@@ -70,7 +70,7 @@ def run_chapter(paper: Paper, parameters: Mapping[str, Any], out: Path) -> Path:
         nbformat.write(chapter_for(paper, parameters), source / name)
         notebook = execute(source / name, result / name, parameters)
         _export(notebook, result)
-        _repeat_notes(notebook)
+        repeat_notes(notebook)
         _stand_alone(notebook, source)
         write_page(notebook, source / "index.ipynb")
         render(source, result / "html", strict=False)
@@ -100,7 +100,7 @@ def _export(notebook: NotebookNode, folder: Path) -> None:
             (folder / "figures" / f"{name}.png").write_bytes(base64.b64decode(data["image/png"]))
 
 
-def _repeat_notes(notebook: NotebookNode) -> None:
+def repeat_notes(notebook: NotebookNode) -> None:
     """Say in the terminal what was assumed about the inputs, and what was left out."""
     for metadata, _ in shown_in(notebook):
         if "note" in metadata:

@@ -15,7 +15,7 @@ from nbformat import NotebookNode
 from nbformat.v4 import new_code_cell, new_notebook
 
 from invrepro._catalogue import Paper
-from invrepro._publishing.chapter import _repeat_notes, chapter_for
+from invrepro._publishing.chapter import chapter_for, repeat_notes
 from invrepro._publishing.execute import execute_all
 from invrepro._publishing.output import staged
 from invrepro.report._html import STYLESHEET
@@ -45,7 +45,7 @@ def make_slides(paper: Paper, parameters: Mapping[str, Any], out: Path) -> Path:
         notebook.cells = [cell for cell in notebook.cells if is_needed(cell)]
         nbformat.write(notebook, source)
         [executed] = execute_all([source], parameters)
-        _repeat_notes(executed)
+        repeat_notes(executed)
         write_deck(executed, result / "index.html", parameters)
     return out / "index.html"
 
