@@ -122,3 +122,11 @@ def find_model(name: str) -> ModuleType:
 def all_notebooks() -> list[Path]:
     """Return the introductory notebooks, and then the papers' chapters."""
     return [*sorted(BOOK.glob("*.ipynb")), *(paper.notebook for paper in PAPERS.values())]
+
+
+def model_of(case: object) -> ModuleType:
+    """Return the model whose `load` made a case."""
+    package = type(case).__module__.rpartition(".")[0]
+    if not package.startswith("invrepro.models."):
+        raise InputError(f"The case must come from a model's load, not be a {type(case).__name__}.")
+    return importlib.import_module(package)

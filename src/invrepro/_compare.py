@@ -1,12 +1,12 @@
 """Several methods on one instance, each held against the optimum."""
 
-import importlib
 import math
 import time
 from collections.abc import Callable, Iterable, Mapping
 from itertools import product
 from typing import TYPE_CHECKING, Any
 
+from invrepro._catalogue import model_of
 from invrepro._errors import InputError
 
 if TYPE_CHECKING:
@@ -50,12 +50,9 @@ def compare(
 
     from invrepro.models._own import best_known, uninterrupted
 
-    package = type(case).__module__.rpartition(".")[0]
-    if not package.startswith("invrepro.models."):
-        raise InputError(f"The case must come from a model's load, not be a {type(case).__name__}.")
+    solve = model_of(case).solve
     if not isinstance(methods, Mapping):
         raise InputError('Give each method a label, as in {"PSO": "pso", "Mine": mine}.')
-    solve = importlib.import_module(package).solve
     best = best_known(solve, case, options.get("time_limit"))
     floor = best.cost if best.status == "optimal" else best.bound
     rows = []
