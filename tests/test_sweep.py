@@ -14,10 +14,11 @@ import pytest
 from typer.testing import CliRunner
 
 import invrepro
-from invrepro import InputError, InputWarning, _sweep_pool, example_path
+from invrepro import InputError, InputWarning, example_path
 from invrepro._catalogue import find_model
 from invrepro._cli import app
-from invrepro._sweep_plot import figure_of
+from invrepro._sweep import pool
+from invrepro._sweep.plot import figure_of
 from invrepro.models import batch, common_cycle, fleet, routing
 from invrepro.models._clock import passed
 from invrepro.models._options import solver
@@ -45,7 +46,7 @@ def invoke(line, *more):
 
 @pytest.fixture
 def no_solving(monkeypatch):
-    monkeypatch.setattr(_sweep_pool, "solve_points", lambda *_: pytest.fail("It began to solve."))
+    monkeypatch.setattr(pool, "solve_points", lambda *_: pytest.fail("It began to solve."))
 
 
 def test_a_grid_follows_the_economic_order_quantity():
@@ -265,7 +266,7 @@ def test_a_slow_point_is_solved_afresh_by_a_worker(monkeypatch):
             pass
         return invrepro.Result(status="unknown") if os.getpid() == here else solve(case)
 
-    monkeypatch.setattr(_sweep_pool, "_WORKERS_START", 0.05)
+    monkeypatch.setattr(pool, "_WORKERS_START", 0.05)
     monkeypatch.setattr(common_cycle, "solve", endless_here)
     table = invrepro.sweep(textbook(), {"order_cost": [25, 100]})
     assert table["cost"].tolist() == pytest.approx([400, 800])

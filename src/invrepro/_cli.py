@@ -48,7 +48,7 @@ class _TakesPairs(TyperCommand):
 
 
 class _ListsParameters(_TakesPairs):
-    """Adds a chapter's parameters to `invrepro run PAPER --help`."""
+    """Adds a chapter's parameters to the help of `run PAPER` and `slides PAPER`."""
 
     def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
         ctx.meta["paper"] = next((PAPERS[word] for word in args if word in PAPERS), None)
@@ -69,6 +69,13 @@ class _ListsParameters(_TakesPairs):
             show(table)
 
 
+PaperName = Annotated[str, typer.Argument(help=f"One of: {', '.join(PAPERS)}.")]
+ModelName = Annotated[str, typer.Argument(help=f"One of: {', '.join(MODELS)}.")]
+InstancePath = Annotated[
+    Path | None, typer.Argument(help="A folder or a file; the paper's case by default.")
+]
+MethodName = Annotated[str | None, typer.Option(help="The best we have, by default.")]
+Seed = Annotated[int, typer.Option(help="For methods that draw random numbers.")]
 Pairs = Annotated[
     list[str] | None,
     typer.Option("-p", "--parameter", metavar="NAME VALUE", parser=tuple, help="May be repeated."),
@@ -115,6 +122,29 @@ def _building() -> Iterator[None]:
         raise typer.Exit(INTERRUPTED) from None
 
 
+@contextmanager
+def _solving() -> Iterator[None]:
+    """Answer a Ctrl-C that left no result with one line, and exit without waiting for a solver."""
+    try:
+        with _plain_errors():
+            yield
+    except (typer.Exit, KeyboardInterrupt) as ending:
+        from invrepro.models._clock import has_abandoned_work
+
+        code = ending.exit_code if isinstance(ending, typer.Exit) else INTERRUPTED
+        if isinstance(ending, KeyboardInterrupt):
+            typer.echo("Interrupted.", err=True)
+        if has_abandoned_work() and sys.stdout is sys.__stdout__:  # not inside another program
+            os._exit(code)
+        raise typer.Exit(code) from None
+
+
+def _print(text: str) -> None:
+    """Escape what the console lacks, even where `_App` cannot: inside another program."""
+    encoding = getattr(sys.stdout, "encoding", None) or "utf-8"
+    typer.echo(text.encode(encoding, "backslashreplace").decode(encoding))
+
+
 @app.command()
 def book(
     out: Annotated[Path, typer.Option(help="The book goes in OUT/html.")] = Path("invrepro-book"),
@@ -148,7 +178,7 @@ def book(
 
 @app.command(cls=_ListsParameters)
 def run(
-    paper: Annotated[str, typer.Argument(help=f"One of: {', '.join(PAPERS)}.")],
+    paper: PaperName,
     parameters: Pairs = None,
     file: Annotated[
         Path | None,
@@ -173,7 +203,7 @@ def run(
 
 @app.command(cls=_ListsParameters)
 def slides(
-    paper: Annotated[str, typer.Argument(help=f"One of: {', '.join(PAPERS)}.")],
+    paper: PaperName,
     parameters: Pairs = None,
     out: Annotated[Path | None, typer.Option(help="A folder; slides/PAPER by default.")] = None,
 ) -> None:
@@ -188,13 +218,11 @@ def slides(
 
 @app.command(cls=_TakesPairs)
 def solve(
-    model: Annotated[str, typer.Argument(help=f"One of: {', '.join(MODELS)}.")],
-    instance: Annotated[
-        Path | None, typer.Argument(help="A folder or a file; the paper's case by default.")
-    ] = None,
+    model: ModelName,
+    instance: InstancePath = None,
     settings: Pairs = None,
-    method: Annotated[str | None, typer.Option(help="The best we have, by default.")] = None,
-    seed: Annotated[int, typer.Option(help="For methods that draw random numbers.")] = 0,
+    method: MethodName = None,
+    seed: Seed = 0,
     time_limit: Annotated[float | None, typer.Option(help="In seconds.")] = None,
     steps: Annotated[int | None, typer.Option(help="Limits routing's local search.")] = None,
     as_json: Annotated[bool, typer.Option("--json", help="Print the result as JSON.")] = False,
@@ -204,7 +232,7 @@ def solve(
 
     Ctrl-C stops it with the best plan so far, and it exits with 130.
     """
-    with _solving(), _plain_errors():
+    with _solving():
         from invrepro._tables.writer import check_destination, write_table
         from invrepro.models._clock import watching
 
@@ -230,7 +258,7 @@ def solve(
 
 @app.command(cls=_TakesPairs)
 def sweep(
-    model: Annotated[str, typer.Argument(help=f"One of: {', '.join(MODELS)}.")],
+    model: ModelName,
     vary: Annotated[
         list[str],
         typer.Option(
@@ -239,12 +267,10 @@ def sweep(
             "Repeat it for a grid.",
         ),
     ],
-    instance: Annotated[
-        Path | None, typer.Argument(help="A folder or a file; the paper's case by default.")
-    ] = None,
+    instance: InstancePath = None,
     settings: Pairs = None,
-    method: Annotated[str | None, typer.Option(help="The best we have, by default.")] = None,
-    seed: Annotated[int, typer.Option(help="For methods that draw random numbers.")] = 0,
+    method: MethodName = None,
+    seed: Seed = 0,
     time_limit: Annotated[float | None, typer.Option(help="In seconds, for each point.")] = None,
     as_json: Annotated[bool, typer.Option("--json", help="Print the rows as JSON.")] = False,
     out: Annotated[Path | None, typer.Option(help="A folder for sweep.csv and sweep.png.")] = None,
@@ -253,10 +279,10 @@ def sweep(
 
     Ctrl-C stops it with the points that are finished, and it exits with 130.
     """
-    with _solving(), _plain_errors():
+    with _solving():
         from invrepro._sweep import how_far, rows_of, solve_until_stopped, solver_for
-        from invrepro._sweep_grid import parse, read_grid
-        from invrepro._sweep_output import as_text, writer_to
+        from invrepro._sweep.grid import parse, read_grid
+        from invrepro._sweep.output import as_text, writer_to
         from invrepro.models._clock import watching
 
         load, axes = partial(find_model(model).load, instance), parse(vary)
@@ -278,28 +304,6 @@ def sweep(
             typer.echo(how_far(finished, points), err=True)
             raise typer.Exit(INTERRUPTED)
         raise typer.Exit(0 if any(row["cost"] is not None for row in rows) else NO_PLAN)
-
-
-@contextmanager
-def _solving() -> Iterator[None]:
-    """Answer a Ctrl-C that left no result with one line, and exit without waiting for a solver."""
-    try:
-        yield
-    except (typer.Exit, KeyboardInterrupt) as ending:
-        from invrepro.models._clock import has_abandoned_work
-
-        code = ending.exit_code if isinstance(ending, typer.Exit) else INTERRUPTED
-        if isinstance(ending, KeyboardInterrupt):
-            typer.echo("Interrupted.", err=True)
-        if has_abandoned_work() and sys.stdout is sys.__stdout__:  # not inside another program
-            os._exit(code)
-        raise typer.Exit(code) from None
-
-
-def _print(text: str) -> None:
-    """Print on any console. A letter that it lacks is spelt as an escape."""
-    encoding = getattr(sys.stdout, "encoding", None) or "utf-8"
-    typer.echo(text.encode(encoding, "backslashreplace").decode(encoding))
 
 
 @app.command()

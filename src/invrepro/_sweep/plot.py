@@ -12,7 +12,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from invrepro._result import Row
-from invrepro._sweep_grid import factor_of, spelt
+from invrepro._sweep.grid import factor_of, spelt
 from invrepro._words import heading
 from invrepro.report._plots import (
     GREY,

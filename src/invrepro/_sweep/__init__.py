@@ -1,22 +1,22 @@
 """One case, solved for several values of its inputs.
 
-The rest is imported when it is needed, so that `invrepro --help` stays quick.
+`grid` makes the points, `pool` solves them, and `output` and `plot` show them for the command.
+Each is imported when it is needed, so that `invrepro --help` stays quick.
 """
 
-import importlib
 import re
 import warnings
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
-from invrepro._errors import InputError
+from invrepro._catalogue import model_of
 from invrepro._result import Result, Row
 
 if TYPE_CHECKING:
     import pandas as pd
 
-    from invrepro._sweep_grid import Point
+    from invrepro._sweep.grid import Point
 
 FIELDS = ("status", "cost", "bound", "gap", "cost_parts")
 Method = str | Callable[..., Any] | None
@@ -56,7 +56,7 @@ def sweep(
     """
     import pandas as pd
 
-    from invrepro._sweep_grid import grid
+    from invrepro._sweep.grid import grid
 
     solve = solver_for(case, method, **options)
     points = grid(case, vary)
@@ -75,8 +75,8 @@ def solved_along(
     case: object, name: str, values: Sequence[Any], **options: Any
 ) -> list[tuple[Any, Result[Any]]]:
     """Return the case and the result for each value, or raise. An experiment needs them all."""
-    from invrepro._sweep_grid import grid
-    from invrepro._sweep_pool import solve_points
+    from invrepro._sweep.grid import grid
+    from invrepro._sweep.pool import solve_points
 
     points = grid(case, {name: values}) if values else []
     solve_points(points, solver_for(case, **options))
@@ -89,10 +89,7 @@ def solver_for(case: object, method: Method = None, **options: Any) -> Callable[
     """Check the options, and return the function that solves one point."""
     from invrepro.models._options import start
 
-    package = type(case).__module__.rpartition(".")[0]
-    if not package.startswith("invrepro.models."):
-        raise InputError(f"The case must come from a model's load, not be a {type(case).__name__}.")
-    model = importlib.import_module(package)
+    model = model_of(case)
     method = model.METHODS[0] if method is None else method
     start(method, model.METHODS, options.get("seed", 0), options.get("time_limit"))
     return partial(model.solve, method=method, **options)
@@ -102,7 +99,7 @@ def solve_until_stopped(
     points: Sequence["Point"], solve: Callable[[Any], Result[Any]]
 ) -> list["Point"]:
     """Return the points that were finished before any Ctrl-C."""
-    from invrepro._sweep_pool import solve_points
+    from invrepro._sweep.pool import solve_points
 
     try:
         solve_points(points, solve)

@@ -13,7 +13,7 @@ from joblib.parallel import LokyBackend, get_active_backend
 
 from invrepro._errors import InputError
 from invrepro._result import Result
-from invrepro._sweep_grid import Point
+from invrepro._sweep.grid import Point
 from invrepro.models._clock import has_abandoned_work, watching
 from invrepro.models._own import uninterrupted
 from invrepro.models._status import StatusLine, in_foreground

@@ -12,7 +12,7 @@ import pandas as pd
 from invrepro._errors import InputError
 from invrepro._result import Row
 from invrepro._sweep import FIELDS
-from invrepro._sweep_grid import Point, place, spelt
+from invrepro._sweep.grid import Point, place, spelt
 from invrepro._tables.writer import check_destination, write_table
 from invrepro.models._limits import setting
 
@@ -70,7 +70,7 @@ def writer_to(folder: Path) -> Callable[[Sequence[str], Sequence[Row]], None]:
     nearest = next(path for path in (folder, *folder.absolute().parents) if os.path.lexists(path))
     if not os.access(nearest, os.W_OK):
         raise InputError(f"{nearest} cannot be written to. Choose another place.")
-    from invrepro._sweep_plot import draw  # slow, so not left until after a Ctrl-C
+    from invrepro._sweep.plot import draw  # slow, so not left until after a Ctrl-C
 
     return partial(_write, folder, draw)
 
