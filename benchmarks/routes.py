@@ -37,12 +37,18 @@ def as_routing(
     return routing.load(tables, **settings | {"vehicle_capacity": capacity + 0.001})
 
 
+def _warm_up() -> None:
+    """Load the compiled code, so that the first timed run is like the rest."""
+    routing.solve(draw_case(20, 0), steps=1)
+
+
 def _summary(excess: pd.Series) -> str:
     return f"{excess.mean():.2%} above the best known on average, {excess.max():.2%} at worst"
 
 
 def public(folder: Path) -> Iterator[Row]:
     """Run both searches, in turn, on the instances that the folder's best_known.csv lists."""
+    _warm_up()
     runs = []
     for name, length, tours in pd.read_csv(folder / "best_known.csv").to_numpy():
         distances, loads, capacity = read_cvrplib(folder / f"{name}.vrp")
@@ -70,6 +76,7 @@ def public(folder: Path) -> Iterator[Row]:
 
 def stand_ins() -> Iterator[Row]:
     """Solve maps like the chapter's, with decay, windows and several vehicles."""
+    _warm_up()
     small = [draw_case(15, number) for number in range(20)]
     found = sum(routing.solve(case, "local", steps=30_000).gap < 1e-9 for case in small)
     yield Row("20 maps of 15 retailers, 30,000 steps", f"Optimal on {found}", "The exact solver")
