@@ -69,7 +69,7 @@ def public(folder: Path) -> Iterator[Row]:
         work = f"{own['name'].nunique()} public instances of {sizes}, {seconds} s"
         yield Row(work, _summary(own["ours"]), f"PyVRP: {_summary(own['theirs'])}")
     for sizes, own in table.groupby(pd.cut(table["retailers"], [0, 50, 100, 2000]), observed=True):
-        work = f"Those with {sizes.left + 1} to {own['retailers'].max()} retailers"
+        work = f"The instances with {sizes.left + 1} to {own['retailers'].max()} retailers"
         gaps = f"{own['gap'].mean():.1%} on average, {own['gap'].max():.1%} at worst"
         yield Row(work, f"A certified gap of {gaps}", "Our own bound")
 
