@@ -96,7 +96,7 @@ def trigeiro(folder: Path) -> Iterator[Row]:
             if result.bound > optimum * (1 + 1e-9):
                 raise RuntimeError(f"Our bound for {name} is above its listed optimum.")
             excesses.append((result.cost or np.inf) / optimum - 1)
-        beside = f"{np.mean(excesses):.3%} above the optima on average, {max(excesses):.3%} at worst"
+        beside = f"{np.mean(excesses):.3%} over the optima on average, {max(excesses):.3%} at worst"
     yield Row(
         f"{len(paths)} of Trigeiro's {paths[0].stem[0]} instances, {_SECONDS} s", ours, beside
     )
