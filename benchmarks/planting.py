@@ -55,7 +55,7 @@ def planted(edits: list[Edit]) -> Iterator[Path]:
     """Yield an edited copy of the project. Processes started meanwhile import that copy."""
     with TemporaryDirectory() as scratch:
         copy = Path(scratch)
-        for part in ("src", "tests", "data", "notebooks"):
+        for part in ("src", "tests", "data", "notebooks", "benchmarks"):
             shutil.copytree(ROOT / part, copy / part)
         shutil.copy(ROOT / "pyproject.toml", copy)
         for name, text in edited(copy, edits).items():
