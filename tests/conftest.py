@@ -1,6 +1,7 @@
 """The built book and a browser, for the tests of the pages and of the slides."""
 
 import os
+import signal
 
 import pytest
 
@@ -26,3 +27,11 @@ def chromium():
         missing("The browser tests need Chromium or Chrome on the PATH.")
     with pdf.browser() as browser:
         yield browser
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _ctrl_c_is_heard():
+    """A shell's background job ignores Ctrl-C, and so would every process that a test starts."""
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, before)
