@@ -1,6 +1,5 @@
 """What the labs' tests share: the seeds of the hidden instances, and the contest."""
 
-import importlib
 import os
 from collections.abc import Callable, Iterable, Mapping
 from statistics import fmean
@@ -9,6 +8,7 @@ from unittest.mock import patch
 
 import numpy as np
 
+from invrepro._catalogue import model_of
 from invrepro._errors import InputError
 from invrepro.models._own import OwnMethod, best_known
 
@@ -47,7 +47,7 @@ def contest(entry: OwnMethod[Any, Any], cases: Iterable[object], tiers: Mapping[
 
 
 def _excess(entry: OwnMethod[Any, Any], case: object, number: int) -> float:
-    model = importlib.import_module(type(case).__module__.rpartition(".")[0])
+    model = model_of(case)
     solve: Callable[..., Any] = model.solve
     best = best_known(solve, case, None)
     if best.status != "optimal" or not best.cost:
